@@ -1,0 +1,28 @@
+/** The kind tells an agent what to do: rephrase, escalate, ask for a policy line, or leave it to a person. */
+export const REFUSAL_KINDS = ["catalog", "tier", "policy", "protected", "locked"] as const;
+export type RefusalKind = (typeof REFUSAL_KINDS)[number];
+
+export interface Refusal {
+  kind: RefusalKind;
+  /** The cause and the next step. */
+  message: string;
+  /** The words at fault. */
+  words: string[];
+  /**
+   * `unknown_command`: no catalog entry starts with this word, so only a site operation could match.
+   * `needs_root`: the request is allowed, but this account cannot become root.
+   */
+  cause?: "unknown_command" | "needs_root";
+}
+
+export function refuse(kind: RefusalKind, message: string, ...words: string[]): Refusal {
+  return { kind, message, words };
+}
+
+export function isRefusal(value: unknown): value is Refusal {
+  return typeof value === "object" && value !== null && "kind" in value && "message" in value && "words" in value;
+}
+
+export function formatRefusal(refusal: Refusal): string {
+  return `postern: refused (${refusal.kind}): ${refusal.message}`;
+}
