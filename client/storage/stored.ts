@@ -1,0 +1,32 @@
+// Postern's own JSON files. Each carries `version`.
+import { readFileSync } from "node:fs";
+import { UsageError } from "../errors.ts";
+import { describeFileError, errorCode } from "./system-error.ts";
+import { type WriteOptions, writeAtomic } from "./write-atomic.ts";
+
+interface Schema<T> {
+  safeParse(value: unknown): { success: true; data: T } | { success: false };
+}
+
+/** Undefined where there is no file. Throws a UsageError where it is unreadable, damaged or of a newer version. */
+export function readStored<T>(path: string, version: number, schema: Schema<T>): T | undefined {
+  let stored: { version?: unknown } | null = null;
+  try {
+    stored = JSON.parse(readFileSync(path, "utf8"));
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return undefined;
+    if (!(error instanceof SyntaxError)) throw new UsageError(`cannot read ${path}: ${describeFileError(error)}.`);
+  }
+  if (typeof stored?.version === "number" && stored.version > version) {
+    throw new UsageError(`${path} was written by a newer Postern (format ${stored.version}). Upgrade this client.`);
+  }
+  const { version: found, ...content } = stored ?? {};
+  const parsed = schema.safeParse(content);
+  if (found !== version || !parsed.success) throw new UsageError(`${path} is damaged. Restore it or delete it.`);
+  return parsed.data;
+}
+
+/** Atomic. Throws the system's error. */
+export function writeStored(path: string, version: number, content: object, options?: WriteOptions): void {
+  writeAtomic(path, `${JSON.stringify({ version, ...content })}\n`, options);
+}
