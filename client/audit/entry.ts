@@ -1,0 +1,44 @@
+import type { Settings } from "../settings.ts";
+import { type Entry, sha256, signedBy } from "./record.ts";
+import type { AuditEvent } from "./types.ts";
+
+const MOST = { words: 20, word: 200, text: 1000, command: 8192 };
+
+function keep(text: string | undefined, length: number): string | undefined {
+  if (text === undefined) return undefined;
+  const masked = text;
+  return masked.length > length ? `${masked.slice(0, length)}…` : masked;
+}
+
+/** How an event ended, as it is stored. */
+export function toEnding({ exitCode, refusal, detail }: Pick<AuditEvent, "exitCode" | "refusal" | "detail">): Ending {
+  return {
+    refusal: refusal && {
+      kind: refusal.kind,
+      words: refusal.words.slice(0, MOST.words).map((word) => keep(word, MOST.word) ?? ""),
+      write: refusal.write,
+    },
+    exit_code: exitCode ?? undefined,
+    detail: keep(detail, MOST.text),
+  };
+}
+type Ending = Pick<Entry, "refusal" | "exit_code" | "detail">;
+
+/** What the log keeps of an event: free text is masked and bounded, and a command becomes its hash. */
+export function toEntry(event: AuditEvent, settings: Settings): Entry {
+  return {
+    event: event.event,
+    outcome: event.outcome,
+    ...signedBy(settings.actor),
+    request_id: event.requestId,
+    host: event.host,
+    user: event.user,
+    tier: event.tier,
+    reason: keep(event.reason, MOST.text),
+    certificate_key_id: event.certificateKeyId ?? undefined,
+    entries: event.entries,
+    command_sha256: event.command === undefined ? undefined : sha256(event.command),
+    command: settings.audit.commands ? keep(event.command, MOST.command) : undefined,
+    ...toEnding(event),
+  };
+}

@@ -1,0 +1,98 @@
+// The head is what the log adds up to, kept in a small file beside it. With it an append reads only the log's last
+// bytes, and a cut tail shows. It is written after the log, so it may lag and never leads.
+import { fstatSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Settings } from "../settings.ts";
+import { errorCode, writeAtomic } from "../storage.ts";
+import { linesForward, readChunk } from "./lines.ts";
+import {
+  AUDIT_VERSION,
+  type AuditRecord,
+  CHAIN_START,
+  follows,
+  isIntact,
+  type Link,
+  type Lock,
+  parseRecord,
+  rejectNewerVersion,
+  withHash,
+} from "./record.ts";
+import { applyToLocks, type Strike } from "./strikes.ts";
+
+export interface Head {
+  last: Link;
+  /** The log's length in bytes when `last` was its last record. */
+  size: number;
+  /** When the log's first record was made. */
+  oldest: string | null;
+  /** Writes that have not ended. */
+  pending: AuditRecord[];
+  strikes: Strike[];
+  locks: Lock[];
+}
+
+export function logPath(settings: Settings): string {
+  return join(settings.stateDir, "audit.jsonl");
+}
+
+export function headPath(settings: Settings): string {
+  return join(settings.stateDir, "audit.head.json");
+}
+
+export function emptyHead(): Head {
+  return { last: CHAIN_START, size: 0, oldest: null, pending: [], strikes: [], locks: [] };
+}
+
+/** Undefined where the file is missing or damaged. */
+export function readHead(settings: Settings): Head | undefined {
+  let text: string;
+  try {
+    text = readFileSync(headPath(settings), "utf8");
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return undefined;
+    throw error;
+  }
+  rejectNewerVersion(text);
+  try {
+    return isIntact(text) ? JSON.parse(text).head : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** For the holder of the log's lock. Not flushed to disk: a lost head is built again from the log. */
+export function writeHead(settings: Settings, head: Head): void {
+  writeAtomic(headPath(settings), `${JSON.stringify(withHash({ version: AUDIT_VERSION, head }))}\n`, {
+    durable: false,
+  });
+}
+
+export function advance(head: Head, record: AuditRecord, settings: Settings): void {
+  head.last = { seq: record.seq, hash: record.hash };
+  head.oldest ??= record.time;
+  if (record.outcome === "pending") head.pending.push(record);
+  if (record.ends !== undefined) head.pending = head.pending.filter(({ seq }) => seq !== record.ends);
+  applyToLocks(head, record, settings.lockout);
+}
+
+function endsAsRemembered(fd: number, head: Head): boolean {
+  if (head.size === 0) return true;
+  const ending = `"${head.last.hash}"}\n`;
+  return readChunk(fd, Math.max(0, head.size - ending.length), head.size).toString() === ending;
+}
+
+/**
+ * Brings a head up to the log's end. After a cut or an edit the head keeps its own last link, so the gap stays in the
+ * chain for good. `tornAt` is where the unfinished line of a client that was killed starts.
+ */
+export function catchUp(fd: number, stored: Head | undefined, settings: Settings): { head: Head; tornAt?: number } {
+  const head = stored ?? emptyHead();
+  const { size } = fstatSync(fd);
+  const inPlace = endsAsRemembered(fd, head);
+  for (const line of linesForward(fd, inPlace ? head.size : 0, size)) {
+    const record = parseRecord(line.text);
+    if (record && (!stored || follows(record, head.last))) advance(head, record, settings);
+    if (!record && !line.whole && inPlace) return { head: { ...head, size: line.start }, tornAt: line.start };
+  }
+  return { head: { ...head, size } };
+}
