@@ -1,6 +1,9 @@
+import type { Readable } from "node:stream";
+import type { Tier } from "../../shim/catalog/operation-schema.ts";
 import type { Refusal } from "../../shim/catalog/refusal.ts";
-import type { ProbeFrame, ResultFrame } from "../../shim/protocol.ts";
+import type { Frame, ProbeFrame, Request, ResultFrame } from "../../shim/protocol.ts";
 import type { Host } from "../inventory/host.ts";
+import type { Settings } from "../settings.ts";
 import type { Failure } from "../ssh/types.ts";
 
 export type Method = "root" | "sudo" | "limited" | "unreachable";
@@ -45,4 +48,73 @@ export interface Result {
   parts?: ResultFrame["parts"];
   hints?: string[];
   pull_request?: string;
+}
+
+/** A command's exact bytes. A Result holds the same as text. */
+export interface Output {
+  stdout: Buffer;
+  stderr: Buffer;
+}
+
+export interface DiscoverOptions {
+  manifests?: string[] | undefined;
+  inventory?: string | undefined;
+  /** `[user@]host[:port]` words. */
+  targets?: string[] | undefined;
+  /** A JSON file whose `ssh_access_map` is set. */
+  handoff?: string | undefined;
+  /** Trusts an unknown host key on first use. */
+  acceptNew?: boolean | undefined;
+  /** Tries the last cycle's user first. */
+  remember?: boolean | undefined;
+  onProgress?: ((done: number, total: number) => void) | undefined;
+}
+
+export interface RunOptions {
+  /** A bare map or a handoff file, instead of the cycle's map. */
+  map?: string | undefined;
+  /** Seconds for each command. */
+  timeout?: number | undefined;
+  /** Bytes for each stream. */
+  maxOutput?: number | undefined;
+  /** Ends a read. A write that was sent runs on, and its result is `unknown`. */
+  signal?: AbortSignal | undefined;
+  /** Takes each result in order, as soon as it is known. `output` is missing where Postern wrote the result itself. */
+  onResult?: ((result: Result, output: Output | undefined, among: { hosts: number }) => void) | undefined;
+}
+
+export interface WriteOptions extends RunOptions {
+  /** Lowered to the ceiling. */
+  tier?: Tier | undefined;
+  /** Can only turn a dry run on. */
+  dryRun?: boolean | undefined;
+  reason?: string | undefined;
+}
+
+/** One file, streamed. `pasteable` is what a person could run instead, for the report on a limited host. */
+export type Transfer =
+  | { get: NonNullable<Request["get"]>; onData(chunk: Buffer): void | Promise<void> }
+  | { put: NonNullable<Request["put"]>; body: Readable; pasteable: string };
+
+/** `file` is the shim's account of what it sent or stored. */
+export interface TransferResult extends Result {
+  file?: Extract<Frame, { type: "file" }>;
+}
+
+/** Names, `@group` or `all`: a list, or one comma-separated string. */
+export type HostSelection = string | string[];
+
+/** Every method throws a UsageError for wrong usage or a missing map. Any other outcome is a value. */
+export interface Client {
+  readonly settings: Settings;
+  /** Walks each host's ladder, logs a line for it, and stores the cycle's map. */
+  discover(options?: DiscoverOptions): Promise<Cycle>;
+  /** All hosts at once, with one RPC each. One result per host and command. */
+  read(hosts: HostSelection, commands: string | string[], options?: RunOptions): Promise<Result[]>;
+  /** One host at a time, up to the first failure. A line that only reads is run as a read. */
+  write(hosts: HostSelection, command: string, options?: WriteOptions): Promise<Result[]>;
+  /** Gated and audited as a read (`get`) or as a tier 3 write (`put`). */
+  transfer(host: string, transfer: Transfer, options?: WriteOptions): Promise<TransferResult>;
+  /** Closes the open connections. */
+  close(): void;
 }

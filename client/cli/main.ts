@@ -1,1 +1,68 @@
-export {};
+import { basename } from "node:path";
+import { Command, CommanderError } from "commander";
+import { EXIT } from "../../shim/protocol.ts";
+import { VERSION } from "../../shim/version.ts";
+import { UsageError } from "../errors.ts";
+import { hanging } from "../printable.ts";
+import { describeFileError, errorCode } from "../storage.ts";
+
+type CommandModule = { register(program: Command): void };
+
+/** In the order that the help shows. Only the named command's code is loaded. */
+const COMMANDS: Record<string, () => Promise<CommandModule>> = {
+  // discover
+  // read
+  // write
+  // check
+  // verbs
+  // hosts
+  // map
+  // propose
+  // serve
+  // ssh
+  // get
+  // put
+  // mcp
+  // audit
+  // unlock
+  // hostkey
+  // cert-status
+  // doctor
+};
+
+async function main(words: string[]): Promise<void> {
+  const program = new Command("postern")
+    .description("A narrow SSH door for operations agents: probe, read and write instead of a root shell.")
+    .version(VERSION)
+    .enablePositionalOptions()
+    .configureOutput({ outputError: (text, write) => write(`postern: ${hanging(text.replace(/^error: /, ""))}\n`) })
+    .showHelpAfterError("Add --help to see the usage.")
+    .exitOverride();
+  const named = Object.entries(COMMANDS).filter(([name]) => name === words[0]);
+  for (const [, load] of named.length > 0 ? named : Object.entries(COMMANDS)) (await load()).register(program);
+  await program.parseAsync(words, { from: "user" });
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.usage;
+  const message = error instanceof Error ? error.message : String(error);
+  const expected = error instanceof UsageError;
+  process.stderr.write(`postern: ${expected ? "" : "unexpected error: "}${hanging(message)}\n`);
+  return expected ? EXIT.usage : EXIT.unreachable;
+}
+
+// Neither ends the process: a write that is under way must still be seen to its end and recorded.
+process.stderr.on("error", () => {});
+process.stdout.on("error", (error) => {
+  if (errorCode(error) === "EPIPE") return;
+  process.stderr.write(`postern: cannot write the output: ${describeFileError(error)}.\n`);
+  process.once("exit", () => {
+    process.exitCode ||= 1;
+  });
+});
+process.on("uncaughtException", (error) => process.exit(report(error)));
+
+const [, startedAs = "", ...words] = process.argv;
+main(basename(startedAs) === "ssh" ? ["ssh", ...words] : words).catch((error) => {
+  process.exitCode = report(error);
+});

@@ -1,0 +1,72 @@
+// Options that several commands share.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Tier } from "../../shim/catalog/operation-schema.ts";
+import { LIMITS } from "../../shim/protocol.ts";
+import { loadSettings, type SettingsOverrides } from "../config/index.ts";
+import { parsePositive, parseTier } from "../config/variables.ts";
+import type { Settings } from "../settings.ts";
+
+export interface SettingsFlags {
+  config?: string;
+  identity?: string;
+  knownHosts?: string;
+}
+
+export interface SourceFlags {
+  manifest?: string[];
+  inventory?: string;
+}
+
+export interface WriteFlags {
+  tier?: Tier;
+  dryRun?: boolean;
+  reason?: string;
+}
+
+function required<T>(value: T | undefined, expected: string): T {
+  if (value === undefined) throw new InvalidArgumentError(`It must be ${expected}.`);
+  return value;
+}
+
+export function addSettingsOptions(command: Command): Command {
+  return command
+    .option("--config <file>", "the YAML file of settings (POSTERN_CONFIG)")
+    .option("--identity <file>", "the private key (POSTERN_IDENTITY)")
+    .option("--known-hosts <file>", "the pinned host keys (POSTERN_KNOWN_HOSTS)");
+}
+
+export function settingsFrom(flags: SettingsFlags, more: SettingsOverrides = {}): Promise<Settings> {
+  return loadSettings({ config: flags.config, identity: flags.identity, knownHosts: flags.knownHosts, ...more });
+}
+
+export function addSourceOptions(command: Command): Command {
+  const collect = (file: string, earlier: string[] = []): string[] => [...earlier, file];
+  return command
+    .option("--manifest <file>", "a CLAUDE-OPS.md with a Hosts table; may be repeated", collect)
+    .option("--inventory <file>", "an Ansible inventory, INI or YAML");
+}
+
+export function addWriteOptions(command: Command): Command {
+  return command
+    .option("--tier <n>", "1 to 3; CLAUDEOPS_TIER is the ceiling", (text) => required(parseTier(text), "1, 2 or 3"))
+    .option("--dry-run", "say what would happen, and send nothing")
+    .option("--reason <text>", "why, for the audit log and the host's syslog");
+}
+
+export function mapOption(): Option {
+  return new Option("--map <file>", "use this access map or handoff file instead of the cycle's");
+}
+
+export function timeoutOption(): Option {
+  return new Option("--timeout <seconds>", "time for each command, up to the host's limit").argParser((text) =>
+    required(parsePositive(text.replace(/s$/, ""), LIMITS.mostSeconds), `above 0 and at most ${LIMITS.mostSeconds}`),
+  );
+}
+
+export function maxOutputOption(): Option {
+  return new Option("--max-output <bytes>", "bytes for each stream, up to the host's limit").argParser((text) => {
+    const [, digits, unit = ""] = /^([1-9]\d{0,14})(?:([km])(?:i?b)?)?$/i.exec(text) ?? [];
+    const scale = { k: 1024, m: 1024 * 1024 }[unit.toLowerCase()] ?? 1;
+    return Number(required(digits, "a number of bytes, such as 100000 or 256k")) * scale;
+  });
+}

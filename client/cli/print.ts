@@ -1,0 +1,67 @@
+import type { Output, Result } from "../access/types.ts";
+import { hanging, printable, printableJson } from "../printable.ts";
+
+export interface PrintStyle {
+  json?: boolean | undefined;
+  /** With several hosts, each line starts with its host's name. */
+  labelHosts?: boolean;
+  /** With several commands, a heading comes before each one's output. */
+  labelCommands?: boolean;
+}
+
+const OWN_LINE = /^(?=\s*(postern:|SSH discovery:|\[dry-run\]|Remediation requires))/gm;
+
+export function printJson(value: unknown, indent?: number): void {
+  process.stdout.write(`${printableJson(value, indent)}\n`);
+}
+
+/** `output` holds the host's exact bytes. A result without it is Postern's own. */
+export function printResult(result: Result, output: Output | undefined, style: PrintStyle = {}): void {
+  if (style.json) {
+    printJson(result);
+    return;
+  }
+  const label = style.labelHosts ? `${printable(result.host)}: ` : "";
+  if (style.labelCommands) process.stdout.write(`${label}$ ${hanging(result.command)}\n`);
+  if (output) {
+    printHostBytes(process.stdout, output.stdout, result.host, style);
+    printHostBytes(process.stderr, output.stderr, result.host, style);
+  } else {
+    if (result.stdout) process.stdout.write(printable(result.stdout));
+    if (result.stderr) process.stderr.write(printable(result.stderr));
+  }
+  const notes = [...(output && result.reason ? [result.reason] : []), ...(result.hints ?? [])];
+  if (result.status === "failed" && (style.labelHosts || style.labelCommands))
+    notes.unshift(`exit ${result.exit_code}`);
+  if (notes.length > 0 && output && isPassedThrough(process.stderr, style) && (output.stderr.at(-1) ?? 10) !== 10) {
+    process.stderr.write("\n");
+  }
+  for (const note of notes) process.stderr.write(`postern: note: ${label}${hanging(note)}\n`);
+}
+
+function isPassedThrough(stream: NodeJS.WriteStream, style: PrintStyle): boolean {
+  return !stream.isTTY && !style.labelHosts && !style.labelCommands;
+}
+
+function printHostBytes(stream: NodeJS.WriteStream, bytes: Buffer, host: string, style: PrintStyle): void {
+  if (bytes.length === 0) return;
+  if (isPassedThrough(stream, style)) {
+    stream.write(bytes);
+    return;
+  }
+  const text = printable(bytes.toString()).replace(/\n$/, "");
+  stream.write(`${text.replace(style.labelHosts ? /^/gm : OWN_LINE, () => `${printable(host)}: `)}\n`);
+}
+
+/** The highest code, as the exit of a command that gave several results. */
+export function exitCodeOf(results: Pick<Result, "exit_code">[]): number {
+  return results.reduce((highest, result) => Math.max(highest, result.exit_code), 0);
+}
+
+/** Aligned columns; the first row is the heading. */
+export function formatTable(rows: string[][]): string {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = (cells[0] ?? []).map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
+  const lines = cells.map((row) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  "));
+  return lines.map((line) => `${line.trimEnd()}\n`).join("");
+}

@@ -1,0 +1,29 @@
+import { lstatSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { isAbsolute, join, resolve } from "node:path";
+import { UsageError } from "../errors.ts";
+import { makePrivateDir } from "../storage.ts";
+
+export function expandPath(path: string, home: string, base: string): string {
+  return resolve(base, /^~(\/|$)/.test(path) ? join(home, path.slice(1)) : path);
+}
+
+/** Postern's folder under an XDG base. The XDG specification says to ignore a relative one. */
+export function underXdg(base: string | undefined): string | undefined {
+  return base && isAbsolute(base) ? join(base, "postern") : undefined;
+}
+
+/** Anyone can make this name first, and whoever owns the folder chooses the map. */
+export function claimTemporaryRuntimeDir(): string {
+  const uid = process.getuid?.() ?? 0;
+  const path = join(tmpdir(), `postern-${uid}`);
+  try {
+    makePrivateDir(path);
+  } catch {
+    // Commands that store nothing still work; the others report it when they write.
+    return path;
+  }
+  const folder = lstatSync(path);
+  if (folder.isDirectory() && folder.uid === uid && (folder.mode & 0o022) === 0) return path;
+  throw new UsageError(`${path} is not a private folder of this user's. Remove it, or set POSTERN_RUNTIME_DIR.`);
+}

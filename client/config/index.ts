@@ -1,0 +1,1 @@
+export { loadSettings, type SettingsOverrides } from "./load.ts";
