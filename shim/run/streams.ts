@@ -1,0 +1,14 @@
+import type { Writable } from "node:stream";
+
+/** Writes, and waits until the reader has taken it, so that memory stays flat. */
+export function send(stream: Writable, data: Buffer | string): Promise<void> {
+  return new Promise((resolve) => stream.write(data, () => resolve()));
+}
+
+/** Copies without ending the destination. Stops early on the signal. */
+export async function copy(source: AsyncIterable<Buffer>, destination: Writable, signal: AbortSignal): Promise<void> {
+  for await (const chunk of source) {
+    await send(destination, chunk);
+    if (signal.aborted) return;
+  }
+}
