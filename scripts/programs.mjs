@@ -1,0 +1,53 @@
+// Programs that the tests need and Debian lacks. Each is installed from conda-forge into an ignored cache folder.
+import { execFileSync, spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, realpathSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const PROGRAMS = {
+  sshd: { folder: "openssh", spec: "openssh>=10", file: "bin/sshd" },
+  node18: { folder: "node18", spec: "nodejs=18", file: "bin/node" },
+  gitea: { folder: "gitea", spec: "gitea", file: "bin/gitea" },
+  "docker-compose": { folder: "docker-compose", spec: "docker-compose", file: "bin/docker-compose" },
+  docker: { folder: "docker-cli", spec: "docker-cli", file: "bin/docker", anyBuild: true },
+};
+
+export const PROGRAM_NAMES = Object.keys(PROGRAMS);
+
+export function findOnPath(name) {
+  return (process.env.PATH ?? "")
+    .split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(existsSync);
+}
+
+// Beside the repository's own .git, so that all its worktrees share one cache.
+function cacheFolder() {
+  const root = fileURLToPath(new URL("..", import.meta.url));
+  const git = spawnSync("git", ["rev-parse", "--path-format=absolute", "--git-common-dir"], { cwd: root });
+  const inRepository = git.status === 0 && existsSync(join(root, ".git"));
+  return join(inRepository ? dirname(git.stdout.toString().trim()) : root, ".cache", "programs");
+}
+
+/** The absolute path of one of PROGRAM_NAMES, which is installed first if it is missing. */
+export function program(name) {
+  const { folder, spec, file, anyBuild } = PROGRAMS[name];
+  const onPath = anyBuild && findOnPath(name);
+  if (onPath) return realpathSync(onPath);
+
+  const prefix = join(cacheFolder(), folder);
+  if (!existsSync(join(prefix, ".complete"))) install(prefix, spec);
+  return join(prefix, file);
+}
+
+function install(prefix, spec) {
+  if (!findOnPath("micromamba")) {
+    throw new Error(`The tests need ${spec} from conda-forge. Put micromamba on the PATH and run them again.`);
+  }
+  console.error(`Installing ${spec} from conda-forge into ${prefix}`);
+  mkdirSync(dirname(prefix), { recursive: true });
+  // Under a lock, since several test files may ask at once.
+  const script = `[ -e "$1/.complete" ] ||
+    { rm -rf "$1" && micromamba create -q -y -p "$1" --override-channels -c conda-forge "$2" && : >"$1/.complete"; }`;
+  execFileSync("flock", [`${prefix}.lock`, "sh", "-c", script, "sh", prefix, spec], { stdio: ["ignore", 2, 2] });
+}

@@ -1,0 +1,5 @@
+import { fileURLToPath } from "node:url";
+
+export function repoPath(relative = ""): string {
+  return fileURLToPath(new URL(`../../../${relative}`, import.meta.url));
+}
