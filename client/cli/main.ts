@@ -15,7 +15,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   // write
   // check
   // verbs
-  // hosts
+  hosts: () => import("./hosts.ts"),
   // map
   // propose
   // serve

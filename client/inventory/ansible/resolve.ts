@@ -1,0 +1,103 @@
+import { isUserName } from "../../config/user-name.ts";
+import { readAddress, readName, readPort } from "../fields.ts";
+import type { Declaration } from "../merge.ts";
+import { describePlace, fault, show, type Written } from "../place.ts";
+import type { Group, Inventory, InventoryHost, Variables } from "./model.ts";
+
+/** What `group_vars` and `host_vars` hold, by group and by host. */
+export interface VariableFiles {
+  groups: Map<string, Variables>;
+  hosts: Map<string, Variables>;
+}
+
+type Lookup = (name: string) => Written | undefined;
+
+const SSH_CONNECTION = /(^|\.)(ssh|smart|paramiko|paramiko_ssh|libssh|mitogen_ssh)$|\{\{/;
+const GROUP_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.-]*$/u;
+const DEEPEST = 100;
+
+/** Gives each host its address, port and user, by Ansible's order of precedence. */
+export function resolveHosts(inventory: Inventory, files: VariableFiles, warn: (line: string) => void): Declaration[] {
+  const depths = new Map<Group, number>();
+  for (const group of inventory.groups.values()) measureDepth(group, depths, []);
+  const priority = ({ variables }: Group): number => Number(variables.get("ansible_group_priority")?.text) || 1;
+  const weakestFirst = (a: Group, b: Group): number =>
+    (depths.get(a) ?? 0) - (depths.get(b) ?? 0) || priority(a) - priority(b) || (a.name < b.name ? -1 : 1);
+
+  return [...inventory.hosts.values()].flatMap((host) => {
+    const groups = groupsOf(host).sort(weakestFirst);
+    const names = ["all", ...(groups.length > 0 ? groups.map(({ name }) => name) : ["ungrouped"])];
+    const layers = [
+      ...names.map((name) => inventory.groups.get(name)?.variables),
+      ...names.map((name) => files.groups.get(name)),
+      host.variables,
+      files.hosts.get(host.name),
+      new Map([
+        ["inventory_hostname", { text: host.name, place: host.place }],
+        ["inventory_hostname_short", { text: host.name.replace(/\..*/, ""), place: host.place }],
+      ]),
+    ];
+    const lookup: Lookup = (name) => layers.findLast((layer) => layer?.has(name))?.get(name);
+    return declare(host, names.slice(1), lookup, warn) ?? [];
+  });
+}
+
+function declare(
+  { name, place }: InventoryHost,
+  groups: string[],
+  lookup: Lookup,
+  warn: (line: string) => void,
+): Declaration | undefined {
+  const variable = (...names: string[]): Written | undefined => {
+    const found = names.map(lookup).find((value) => value?.text);
+    return found && { ...found, text: fillIn(found.text, lookup) };
+  };
+  const connection = variable("ansible_connection");
+  if (connection && !SSH_CONNECTION.test(connection.text)) {
+    warn(`${describePlace(place)}: left out ${show(name)}, whose connection is ${show(connection.text)}, not SSH.`);
+    return undefined;
+  }
+  const address = variable("ansible_ssh_host", "ansible_host");
+  const port = variable("ansible_ssh_port", "ansible_port");
+  const user = variable("ansible_ssh_user", "ansible_user");
+  const computed = [address, port].find((value) => value?.text.includes("{{"));
+  if (computed) throw fault(computed.place, `only Ansible can work out ${show(computed.text)}. Write the value out.`);
+  // The user is only advice, so one that can't be used costs the advice and not the host.
+  const isUsable = user !== undefined && isUserName(user.text);
+  if (user && !isUsable) warn(`${describePlace(user.place)}: ignored the user ${show(user.text)}: not a login name.`);
+  return {
+    place,
+    host: readName({ text: name, place }),
+    address: address && readAddress({ ...address, text: address.text.replace(/^\[(.*)\]$/, "$1") }),
+    port: port && readPort(port),
+    user: isUsable ? user.text : undefined,
+    groups,
+  };
+}
+
+/** Fills in plain `{{ name }}` references. Anything more is Jinja, and stays as it is. */
+function fillIn(template: string, lookup: Lookup): string {
+  let text = template;
+  for (let round = 0; round < 8 && text.length < 1000; round++) {
+    text = text.replace(/\{\{\s*(\w+)\s*\}\}/g, (reference, name) => lookup(name)?.text.slice(0, 1000) ?? reference);
+  }
+  return text;
+}
+
+function groupsOf(host: InventoryHost): Group[] {
+  const groups = new Set(host.groups);
+  for (const group of groups) for (const parent of group.parents) groups.add(parent);
+  return [...groups].filter(({ name }) => name !== "all" && name !== "ungrouped");
+}
+
+function measureDepth(group: Group, depths: Map<Group, number>, below: Group[]): number {
+  const { name, place, parents } = group;
+  if (!GROUP_NAME.test(name)) throw fault(place, `${show(name)} is not a group name. Use letters, digits and "_".`);
+  if (below.includes(group) || below.length > DEEPEST) {
+    throw fault(place, `the group ${show(name)} is among its own children. Break the loop.`);
+  }
+  const above = (): number[] => [...parents].map((parent) => measureDepth(parent, depths, [...below, group]));
+  const depth = depths.get(group) ?? (name === "all" ? 0 : 1 + Math.max(0, ...above()));
+  depths.set(group, depth);
+  return depth;
+}

@@ -1,0 +1,8 @@
+export const INVENTORY_LIMITS = {
+  /** For each manifest, inventory or variables file. */
+  fileBytes: 2 * 1024 * 1024,
+  /** For all sources together. */
+  hosts: 10_000,
+} as const;
+
+export const TOO_MANY_HOSTS = `that makes more hosts than the limit of ${INVENTORY_LIMITS.hosts}. Split the fleet.`;

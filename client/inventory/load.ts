@@ -1,0 +1,81 @@
+import { resolve } from "node:path";
+import { UsageError } from "../errors.ts";
+import type { Settings } from "../settings.ts";
+import type { Host } from "./host.ts";
+import { comparable, type Declaration, mergeHosts } from "./merge.ts";
+import { findManifests, isFolder, MANIFEST_NAME, manifestIn } from "./repos.ts";
+import { readSourceText } from "./source-text.ts";
+import { readTargets } from "./target.ts";
+
+export interface HostSources {
+  /** Manifests, or repos that hold one. */
+  manifests?: string[] | undefined;
+  /** An Ansible inventory: a file or a folder. */
+  inventory?: string | undefined;
+  /** Each is `[USER@]HOST[:PORT]`. */
+  targets?: string[] | undefined;
+}
+
+export type InventorySettings = Pick<Settings, "manifests" | "inventory" | "reposDir" | "log">;
+type Warn = (line: string) => void;
+
+/**
+ * The hosts of the named sources, in order. With none named: those of the settings' sources, else of every manifest in
+ * the repos directory. Dials and resolves nothing. Throws a UsageError that names the file and line of a fault.
+ */
+export async function loadHosts(settings: InventorySettings, sources: HostSources = {}): Promise<Host[]> {
+  const warn: Warn = (line) => settings.log(`postern: warning: ${line}`);
+  const targets = readTargets(sources.targets ?? []);
+  if (namesFiles(sources)) return mergeHosts([...(await readFiles(sources, warn)), ...targets]);
+  if (targets.length > 0) return mergeHosts(await withKnownDetails(targets, usualSources(settings, warn), warn));
+
+  const usual = usualSources(settings, warn);
+  if (namesFiles(usual)) return mergeHosts(await readFiles(usual, warn));
+  throw new UsageError(
+    `no hosts to look at: no repo in ${settings.reposDir} has a ${MANIFEST_NAME}. ` +
+      "Give --manifest FILE or --inventory FILE, or set CLAUDEOPS_REPOS_DIR.",
+  );
+}
+
+function namesFiles({ manifests = [], inventory }: HostSources): boolean {
+  return manifests.length > 0 || inventory !== undefined;
+}
+
+function usualSources(settings: InventorySettings, warn: Warn): HostSources {
+  return namesFiles(settings) ? settings : { manifests: findManifests(settings.reposDir, warn) };
+}
+
+/** `postern discover nas` means the nas of the manifests, where they have one. What was typed still wins. */
+async function withKnownDetails(targets: Declaration[], usual: HostSources, warn: Warn): Promise<Declaration[]> {
+  let known: Declaration[] = [];
+  try {
+    if (targets.some(({ port }) => port === undefined)) known = await readFiles(usual, () => {});
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    warn(`taking the hosts as typed, because of ${error.message}`);
+  }
+  return targets.flatMap((target) => {
+    const name = comparable(target.host);
+    const mentions = target.port === undefined ? known.filter(({ host }) => comparable(host) === name) : [];
+    return [...mentions.map((mention) => ({ ...mention, user: target.user ?? mention.user })), target];
+  });
+}
+
+async function readFiles({ manifests = [], inventory }: HostSources, warn: Warn): Promise<Declaration[]> {
+  const declarations: Declaration[][] = [];
+  for (const path of manifests) declarations.push(await readManifestFile(path, warn));
+  if (inventory !== undefined) {
+    const { readInventory } = await import("./ansible/read.ts");
+    declarations.push(await readInventory(inventory, warn));
+  }
+  return declarations.flat();
+}
+
+export async function readManifestFile(path: string, warn: Warn): Promise<Declaration[]> {
+  const file = isFolder(path) ? manifestIn(path) : path;
+  if (file === undefined) throw new UsageError(`${path} is a folder with no ${MANIFEST_NAME}. Name the manifest.`);
+  const text = readSourceText(file, "the manifest");
+  const { readManifest } = await import("./markdown/manifest.ts");
+  const manifest = resolve(file);
+  return readManifest(text, file, warn).map((declaration) => ({ ...declaration, manifest }));
+}

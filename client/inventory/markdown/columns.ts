@@ -1,0 +1,40 @@
+export interface Columns {
+  host: number;
+  /** In order of preference: the first that is filled gets dialled. */
+  addresses: number[];
+  port: number | undefined;
+  user: number | undefined;
+}
+
+// For each column, its spellings from the most exact down. They match a header's letters and digits.
+const HOST = [/^(ssh)?hosts?$/, /^(ssh)?hostnames?$/, /^host(name)?(or)?(ip|address|fqdn)$/, /^fqdn$/];
+const ADDRESS = [
+  /^ssh(ip|addr|address)$/,
+  /^(host)?(ip|ipv4)(s|addr|address|addresses)?$/,
+  /^(host)?(addr|address|addresses)$/,
+  /^(ip(or)?(host|hostname|dns|fqdn)|addressip|ansiblehost)$/,
+  /^(lan|local|internal|private|static)(ip|ipv4|address|ipaddress)$/,
+  /^ipv6(addr|address)?$/,
+];
+const PORT = [/^(sshport|portssh|ansibleport)$/, /^port(no|number)?$/];
+const USER = [/^(ssh(user|username|login)|userssh|ansibleuser)$/, /^(user|username)s?$/, /^(login|loginuser|loginas)$/];
+
+/** A table that starts with one of these lists those things, and only says where each one runs. */
+const OTHER_SUBJECT =
+  /^(service|app|application|container|stack|job|task|check|volume|mount|share|backup|database|domain|record|certificate|endpoint|url|site|playbook|command|date)s?(name)?$/;
+const ASIDE = /\((ssh|optional|required|hint|advice|advisory|lan|v4|ipv4|fqdn|default[^)]*|if [^)]*)\)/;
+
+/** `headers` are plain text. Undefined where this is no table of hosts. */
+export function findColumns(headers: string[]): Columns | undefined {
+  const names = headers.map((header) =>
+    header
+      .toLowerCase()
+      .replace(ASIDE, "")
+      .replace(/[^a-z\d]/g, ""),
+  );
+  const matching = (spellings: RegExp[]): number[] =>
+    spellings.flatMap((spelling) => names.flatMap((name, index) => (spelling.test(name) ? index : [])));
+  const [host] = matching(HOST);
+  if (host === undefined || names.slice(0, host).some((name) => OTHER_SUBJECT.test(name))) return undefined;
+  return { host, addresses: matching(ADDRESS), port: matching(PORT)[0], user: matching(USER)[0] };
+}

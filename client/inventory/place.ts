@@ -1,0 +1,24 @@
+import { UsageError } from "../errors.ts";
+import { oneLine } from "../printable.ts";
+
+/** Where a value was written: a line of a file, or the command line. */
+export type Place = { file: string; line: number } | { argument: string };
+
+/** A value as a source wrote it. */
+export interface Written {
+  text: string;
+  place: Place;
+}
+
+export function describePlace(place: Place): string {
+  return "file" in place ? `${place.file}:${place.line}` : `the argument ${show(place.argument)}`;
+}
+
+export function fault(place: Place, message: string): UsageError {
+  return new UsageError(`${describePlace(place)}: ${message}`);
+}
+
+/** Quotes a value for a message: short, and with nothing that a terminal would act on. */
+export function show(text: string): string {
+  return `"${oneLine(text, 80)}"`;
+}

@@ -1,0 +1,99 @@
+// What is remembered here only ever feeds a report. It holds no user, and nothing reads it to decide on access.
+import { join } from "node:path";
+import * as z from "zod/mini";
+import type { Cycle, HostReport, Method } from "../access/types.ts";
+import { oneLine } from "../printable.ts";
+import type { Settings } from "../settings.ts";
+import { describeFileError, readStored, withFileLock, writeStored } from "../storage.ts";
+
+/** From the least access to the most. */
+export const METHODS = ["unreachable", "limited", "sudo", "root"] as const satisfies Method[];
+
+export interface AccessLoss {
+  host: string;
+  before: Method;
+  now: Method;
+  lostDocker: boolean;
+  /** Why the better rungs failed. */
+  causes: string[];
+}
+
+const VERSION = 1;
+const FORGET_AFTER_MS = 90 * 86_400_000;
+const memorySchema = z.object({
+  seen: z.array(
+    z.object({
+      host: z.string(),
+      level: z.int().check(z.gte(0), z.lt(METHODS.length)),
+      docker: z.boolean(),
+      at: z.number(),
+    }),
+  ),
+});
+type Seen = z.infer<typeof memorySchema>["seen"][number];
+
+/** Logs and notifies each host whose access is worse than when it was last probed. Never rejects. */
+export async function reportChanges(settings: Settings, cycle: Cycle): Promise<AccessLoss[]> {
+  const path = join(settings.stateDir, "last-cycle.json");
+  let losses: AccessLoss[] = [];
+  try {
+    await withFileLock(path, () => {
+      const seen = new Map(recall(path, settings).map((entry) => [entry.host, entry]));
+      losses = cycle.hosts.flatMap((report) => lossOf(report, seen.get(report.host.host)) ?? []);
+      // A dry run sends nothing, so it leaves the news for the next real one.
+      if (!settings.dryRun) remember(path, seen, cycle);
+    });
+  } catch (error) {
+    settings.log(
+      `postern: warning: cannot keep ${path}, so a loss of access may go unreported: ${describeFileError(error)}`,
+    );
+  }
+  for (const loss of losses) settings.log(`postern: access is worse than last cycle: ${describeLoss(loss)}`);
+  if (losses.length > 0) await notifyOf(losses, settings);
+  return losses;
+}
+
+function recall(path: string, settings: Settings): Seen[] {
+  try {
+    return readStored(path, VERSION, memorySchema)?.seen ?? [];
+  } catch (error) {
+    if (!/is damaged/.test(String(error))) throw error;
+    settings.log(`postern: warning: ${path} was damaged, so this cycle is compared with no earlier one.`);
+    return [];
+  }
+}
+
+/** Hosts that this cycle left out keep their entry, so that a discovery of one host hides no later loss. */
+function remember(path: string, seen: Map<string, Seen>, cycle: Cycle): void {
+  const at = Date.now();
+  for (const { host, access } of cycle.hosts) {
+    seen.set(host.host, { host: host.host, level: METHODS.indexOf(access.method), docker: access.can_docker, at });
+  }
+  const recent = [...seen.values()].filter((entry) => at - entry.at < FORGET_AFTER_MS);
+  writeStored(path, VERSION, { seen: recent }, { durable: false });
+}
+
+function lossOf({ host, access, failures }: HostReport, seen: Seen | undefined): AccessLoss | undefined {
+  const before = seen && METHODS[seen.level];
+  if (!seen || !before) return undefined;
+  const lostDocker = seen.docker && !access.can_docker;
+  if (METHODS.indexOf(access.method) >= seen.level && !lostDocker) return undefined;
+  const causes = failures.map(({ user, message }) => `${user}: ${oneLine(message)}`);
+  return { host: host.host, before, now: access.method, lostDocker, causes };
+}
+
+function describeLoss({ host, before, now, lostDocker }: AccessLoss): string {
+  if (before === now) return `${host} is still ${now}, and has lost Docker`;
+  return `${host} was ${before} and is now ${now}${lostDocker && now !== "unreachable" ? ", without Docker" : ""}`;
+}
+
+/** One message for the cycle, however many hosts a broken switch takes with it. */
+async function notifyOf(losses: AccessLoss[], settings: Settings): Promise<void> {
+  const { notify } = await import("../fallback/notify.ts");
+  const subject = losses.length === 1 ? losses[0]?.host : `${losses.length} hosts`;
+  const details = (loss: AccessLoss): string[] => (losses.length > 5 ? [] : loss.causes.map((cause) => `  ${cause}`));
+  await notify(settings, {
+    title: `Postern: SSH access is worse on ${subject}`,
+    body: losses.flatMap((loss) => [describeLoss(loss), ...details(loss)]).join("\n"),
+  });
+}
