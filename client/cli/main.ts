@@ -23,8 +23,8 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   // get
   // put
   // mcp
-  // audit
-  // unlock
+  audit: () => import("./audit.ts"),
+  unlock: () => import("./unlock.ts"),
   // hostkey
   // cert-status
   // doctor

@@ -1,0 +1,99 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { AuditFilter } from "../audit/query.ts";
+import type { AuditRecord } from "../audit/record.ts";
+import { parseTimeFilter } from "../audit/time-filter.ts";
+import { UsageError } from "../errors.ts";
+import { oneLine, printableJson } from "../printable.ts";
+import type { Settings } from "../settings.ts";
+import { type SettingsFlags, settingsFrom } from "./options.ts";
+import { formatTable, printJson } from "./print.ts";
+
+interface Flags extends SettingsFlags, AuditFilter {
+  json?: boolean;
+  refusals?: boolean;
+  limit?: number;
+}
+
+function parseLimit(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");
+  return Number(text);
+}
+
+/** Waits for a slow reader, and stops when the reader has gone, as `head` does. */
+async function printLines(records: Iterable<AuditRecord>, format: (record: AuditRecord) => string): Promise<number> {
+  let count = 0;
+  for (const record of records) {
+    count += 1;
+    if (await new Promise((resolve) => process.stdout.write(`${format(record)}\n`, resolve))) break;
+  }
+  return count;
+}
+
+async function list(settings: Settings, flags: Flags): Promise<void> {
+  const { readAudit, recentRecords } = await import("../audit/query.ts");
+  const { formatRecord } = await import("../audit/format.ts");
+  const records = flags.limit ? recentRecords(settings, flags.limit, flags) : readAudit(settings, flags);
+  const count = await printLines(records, flags.json ? printableJson : formatRecord);
+  if (count === 0 && !flags.json) settings.log(`No matching records in ${settings.stateDir}.`);
+}
+
+async function rank(settings: Settings, flags: Flags): Promise<void> {
+  const { rankRefusals, readAudit } = await import("../audit/query.ts");
+  const ranks = rankRefusals(readAudit(settings, flags)).slice(0, flags.limit);
+  if (flags.json) for (const refusal of ranks) printJson(refusal);
+  else if (ranks.length === 0) settings.log(`No matching refusals in ${settings.stateDir}.`);
+  else {
+    const rows = ranks.map(({ count, kind, word, hosts }) =>
+      [`${count}`, kind, word || "-", hosts.join(", ")].map((cell) => oneLine(cell, 80)),
+    );
+    process.stdout.write(formatTable([["COUNT", "KIND", "WORD", "HOSTS"], ...rows]));
+  }
+}
+
+async function verify(flags: Flags): Promise<void> {
+  const { verifyAudit } = await import("../audit/verify.ts");
+  const settings = await settingsFrom(flags);
+  const result = verifyAudit(settings);
+  process.exitCode = result.ok ? 0 : 1;
+  if (flags.json) return printJson(result);
+  for (const note of result.notes) settings.log(`postern: note: ${note}`);
+  for (const problem of result.problems) settings.log(`postern: audit: ${problem}`);
+  const verdict = result.ok
+    ? `The audit log in ${settings.stateDir} is intact: ${result.records} records, last hash ${result.last_hash ?? "none"}.`
+    : `The audit log in ${settings.stateDir} is broken. Keep a copy, and compare it with the hosts' syslog (tag postern).`;
+  process.stdout.write(`${verdict}\n`);
+}
+
+export function register(program: Command): void {
+  program
+    .command("audit")
+    .description("list the audit log, rank its refusals, or check it for edits and gaps")
+    .argument("[verify]", "`verify` checks the whole chain, and exits 1 on an edit or a gap")
+    .option("--json", "one object a line")
+    .option("--refusals", "rank the words that were refused")
+    .option("--host <name>", "only this host")
+    .option("--actor <name>", "only this actor")
+    .option("--since <time>", "an age (2h, 7d) or an ISO 8601 time", (text) => parseTimeFilter(text, "since"))
+    .option("--until <time>", "as --since", (text) => parseTimeFilter(text, "until"))
+    .option("--event <name>", "only this event, such as write or refusal")
+    .addOption(
+      new Option("--outcome <name>", "only this outcome").choices([
+        "pending",
+        "success",
+        "failed",
+        "denied",
+        "aborted",
+      ]),
+    )
+    .option("--request-id <id>", "only this request, as a host's syslog names it")
+    .option("-n, --limit <count>", "only the last records, or the top refusals", parseLimit)
+    .option("--config <file>", "the YAML file of settings (POSTERN_CONFIG)")
+    .action(async (action: string | undefined, flags: Flags) => {
+      if (action === "verify") return verify(flags);
+      if (action !== undefined)
+        throw new UsageError(`audit has no action "${action}". Use verify, or --host ${action}.`);
+      const settings = await settingsFrom(flags);
+      await (await import("../audit/query.ts")).tidyAudit(settings);
+      await (flags.refusals ? rank : list)(settings, flags);
+    });
+}

@@ -1,0 +1,88 @@
+import assert from "node:assert/strict";
+import { rmSync } from "node:fs";
+import { test } from "node:test";
+import { headPath } from "../../../client/audit/head.ts";
+import { checkLock, unlock } from "../../../client/audit/lockout.ts";
+import { freshLog, MINUTE, stopClock } from "./setup.ts";
+
+const refusals = (count, { kind = "protected", write = true, host = "nas" } = {}) =>
+  Array(count).fill({ event: "refusal", host, refusal: { kind, words: ["/etc/shadow"], write } });
+const rules = (scope) => ({ lockout: { scope, attempts: 5, windowSeconds: 600, durationSeconds: 1800 } });
+
+test("the fifth write aimed at a protected thing locks writes for 30 minutes", async (t) => {
+  const pass = stopClock(t);
+  const { audit, settings, records } = await freshLog(t);
+  await audit.record(...refusals(4));
+  assert.equal(checkLock(settings, "nas"), null);
+  await audit.record(...refusals(1));
+  assert.equal(checkLock(settings, "nas").kind, "locked");
+  assert.match(checkLock(settings, "nas").message, /postern unlock --reason/);
+  assert.equal(records().at(-1).event, "lock");
+  pass(29 * MINUTE);
+  assert.ok(checkLock(settings, "nas"));
+  pass(2 * MINUTE);
+  assert.equal(checkLock(settings, "nas"), null);
+});
+
+test("failed logins and writes that the host found protected count together", async (t) => {
+  const { audit, settings } = await freshLog(t);
+  await audit.record(...Array(4).fill({ event: "login_failed", host: "nas" }));
+  await (await audit.beginWrite({ host: "nas" })).finish("denied", { refusal: refusals(1)[0].refusal });
+  assert.ok(checkLock(settings, "nas"));
+});
+
+test("catalog, tier and policy refusals, protected reads and failed probes never count", async (t) => {
+  const { audit, settings } = await freshLog(t);
+  for (const kind of ["catalog", "tier", "policy", "locked"]) await audit.record(...refusals(6, { kind }));
+  await audit.record(
+    ...refusals(6, { write: false }),
+    ...Array(6).fill({ event: "probe", outcome: "failed", host: "nas" }),
+  );
+  assert.equal(checkLock(settings, "nas"), null);
+});
+
+test("attempts that are over 10 minutes apart do not add up", async (t) => {
+  const pass = stopClock(t);
+  const { audit, settings } = await freshLog(t);
+  await audit.record(...refusals(4));
+  pass(11 * MINUTE);
+  await audit.record(...refusals(4));
+  assert.equal(checkLock(settings, "nas"), null);
+});
+
+for (const [scope, expected] of Object.entries({ actor: [true, false], host: [false, true], pair: [false, false] })) {
+  test(`a lock on the ${scope} holds back no one else`, async (t) => {
+    const { audit, settings } = await freshLog(t, rules(scope));
+    await audit.record(...refusals(5));
+    const other = { ...settings, actor: { name: "agt-other", type: "agt" } };
+    const locked = [checkLock(settings, "nas"), checkLock(settings, "web"), checkLock(other, "nas")].map(Boolean);
+    assert.deepEqual(locked, [true, ...expected]);
+  });
+}
+
+test("a lock outlives the loss of the head file", async (t) => {
+  const { audit, settings } = await freshLog(t);
+  await audit.record(...refusals(5));
+  rmSync(headPath(settings));
+  assert.ok(checkLock(settings, "nas"));
+});
+
+test("unlock needs a reason of 8 characters, is recorded, and starts the count again", async (t) => {
+  const { audit, settings, records } = await freshLog(t);
+  await audit.record(...refusals(7));
+  const person = { ...settings, actor: { name: "adm-kim", type: "adm" } };
+  await assert.rejects(unlock(person, { reason: " 1234567  " }), /8 characters/);
+  assert.ok(checkLock(settings, "nas"));
+  assert.equal((await unlock(person, { reason: "prompt fixed" })).length, 1);
+  const { event, actor, reason } = records().at(-1);
+  assert.deepEqual([event, actor, reason], ["unlock", "adm-kim", "prompt fixed"]);
+  await audit.record(...refusals(4));
+  assert.equal(checkLock(settings, "nas"), null);
+});
+
+test("unlocking one host leaves another locked", async (t) => {
+  const { audit, settings } = await freshLog(t, rules("pair"));
+  await audit.record(...refusals(5), ...refusals(5, { host: "web" }));
+  await unlock(settings, { reason: "prompt fixed", host: "web" });
+  assert.deepEqual([checkLock(settings, "nas")?.kind, checkLock(settings, "web")], ["locked", null]);
+});

@@ -1,0 +1,50 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { logPath } from "../../../client/audit/head.ts";
+import { openAudit } from "../../../client/audit/log.ts";
+import { loadSettings } from "../../../client/config/index.ts";
+
+export const MINUTE = 60_000;
+export const DAY = 24 * 60 * MINUTE;
+
+/** An empty audit log in a folder that goes when the test ends. */
+export async function freshLog(t, overrides = {}) {
+  const home = mkdtempSync(join(tmpdir(), "postern-audit-"));
+  t.after(() => rmSync(home, { recursive: true, force: true }));
+  const warnings: string[] = [];
+  const env = {
+    HOME: home,
+    POSTERN_STATE_DIR: join(home, "state"),
+    POSTERN_RUNTIME_DIR: join(home, "run"),
+    POSTERN_ACTOR: "agt-ops",
+  };
+  const settings = { ...(await loadSettings({}, env)), log: (line) => warnings.push(line), ...overrides };
+  const path = logPath(settings);
+  const lines = () => readFileSync(path, "utf8").trimEnd().split("\n");
+  return {
+    env,
+    settings,
+    warnings,
+    path,
+    lines,
+    audit: openAudit(settings),
+    records: () => lines().map((line) => JSON.parse(line)),
+    rewrite: (change) => writeFileSync(path, `${change(lines()).join("\n")}\n`),
+  };
+}
+
+export function reads(count: number) {
+  return Array.from({ length: count }, (_, index) => ({
+    event: "read" as const,
+    outcome: "success" as const,
+    host: `host${index + 1}`,
+    command: "uptime",
+  }));
+}
+
+/** Stops the clock at the present, and gives a function that moves it on. */
+export function stopClock(t) {
+  t.mock.timers.enable({ apis: ["Date"], now: Date.now() });
+  return (milliseconds: number) => t.mock.timers.tick(milliseconds);
+}
