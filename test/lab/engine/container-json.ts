@@ -1,0 +1,139 @@
+// A container as the Engine API describes it. Keys keep the engine's order, which templates can show.
+import { type Container, CREATED, CREATED_SECONDS, idOf, imageId } from "./state.ts";
+
+const sorted = (labels: object) => Object.fromEntries(Object.entries(labels).sort(([a], [b]) => (a < b ? -1 : 1)));
+
+const mounts = ({ name }: Container) => [
+  { Type: "bind", Source: `/srv/${name}`, Destination: "/config", Mode: "rw", RW: true, Propagation: "rprivate" },
+  {
+    Type: "volume",
+    Name: "data",
+    Source: "/var/lib/docker/volumes/data/_data",
+    Destination: "/data",
+    Driver: "local",
+    Mode: "z",
+    RW: true,
+    Propagation: "",
+  },
+];
+
+const networks = ({ network, name }: Container) => ({
+  [network]: {
+    IPAMConfig: null,
+    Links: null,
+    Aliases: [name],
+    MacAddress: "02:42:ac:11:00:02",
+    NetworkID: idOf(network),
+    EndpointID: idOf(`${network}/${name}`),
+    Gateway: "172.17.0.1",
+    IPAddress: "172.17.0.2",
+    IPPrefixLen: 16,
+  },
+});
+
+const bindings = ({ ports }: Container, HostIp: string) =>
+  Object.fromEntries(
+    Object.entries(ports).map(([inner, outer]) => [`${inner}/tcp`, [{ HostIp, HostPort: `${outer}` }]]),
+  );
+
+export function summarise(container: Container) {
+  const { status, health } = container;
+  return {
+    Id: container.id,
+    Names: [`/${container.name}`],
+    Image: container.image,
+    ImageID: imageId(container.image),
+    Command: container.command.join(" "),
+    Created: CREATED_SECONDS,
+    Ports: Object.entries(container.ports).map(([inner, PublicPort]) => ({
+      IP: "0.0.0.0",
+      PrivatePort: Number(inner),
+      PublicPort,
+      Type: "tcp",
+    })),
+    Labels: container.labels,
+    State: status,
+    Status: status === "running" ? `Up 2 hours${health ? ` (${health})` : ""}` : "Exited (1) 5 minutes ago",
+    HostConfig: { NetworkMode: container.network },
+    NetworkSettings: { Networks: networks(container) },
+    Mounts: mounts(container),
+  };
+}
+
+export function describe(container: Container) {
+  const { status, health, command } = container;
+  const check = { Start: CREATED, End: CREATED, ExitCode: health === "healthy" ? 0 : 1, Output: "<p>checked</p>\n" };
+  return {
+    Id: container.id,
+    Created: CREATED,
+    Path: command[0],
+    Args: command.slice(1),
+    State: {
+      Status: status,
+      Running: status === "running",
+      Paused: false,
+      Restarting: status === "restarting",
+      OOMKilled: false,
+      Dead: false,
+      Pid: status === "running" ? 4242 : 0,
+      ExitCode: status === "exited" ? 1 : 0,
+      Error: "",
+      StartedAt: CREATED,
+      FinishedAt: "0001-01-01T00:00:00Z",
+      Health: health && { Status: health, FailingStreak: check.ExitCode, Log: [check] },
+    },
+    Image: imageId(container.image),
+    LogPath: `/var/lib/docker/containers/${container.id}/${container.id}-json.log`,
+    Name: `/${container.name}`,
+    RestartCount: container.restarts,
+    Driver: "overlay2",
+    Platform: "linux",
+    ExecIDs: null,
+    HostConfig: {
+      Binds: [`/srv/${container.name}:/config:rw`],
+      LogConfig: { Type: "json-file", Config: { "max-size": "10m" } },
+      NetworkMode: container.network,
+      PortBindings: bindings(container, ""),
+      RestartPolicy: { Name: "unless-stopped", MaximumRetryCount: 0 },
+      CapAdd: null,
+      Dns: [],
+      Privileged: false,
+      ShmSize: 67108864,
+      Memory: 2147483648,
+      NanoCpus: 1500000000,
+      Devices: [{ PathOnHost: "/dev/dri", PathInContainer: "/dev/dri", CgroupPermissions: "rwm" }],
+      MemorySwappiness: null,
+      PidsLimit: null,
+    },
+    Mounts: mounts(container),
+    Config: {
+      Hostname: container.id.slice(0, 12),
+      User: "1000:1000",
+      ExposedPorts: { "80/tcp": {} },
+      Tty: false,
+      Env: container.env,
+      Cmd: command,
+      Healthcheck: health && { Test: ["CMD", "true"], Interval: 90_000_000_000, Timeout: 500_000_000, Retries: 3 },
+      Image: container.image,
+      Volumes: null,
+      WorkingDir: "",
+      Entrypoint: null,
+      Labels: sorted(container.labels),
+    },
+    NetworkSettings: { Ports: bindings(container, "0.0.0.0"), IPAddress: "172.17.0.2", Networks: networks(container) },
+  };
+}
+
+export function measure({ id, name }: Container) {
+  const cpu = (used: number) => ({ cpu_usage: { total_usage: used }, system_cpu_usage: used * 50, online_cpus: 2 });
+  return {
+    id,
+    name: `/${name}`,
+    read: CREATED,
+    pids_stats: { current: 3 },
+    cpu_stats: cpu(2000),
+    precpu_stats: cpu(1000),
+    memory_stats: { usage: 52428800, limit: 2147483648 },
+    networks: { eth0: { rx_bytes: 1200, tx_bytes: 3400 } },
+  };
+}

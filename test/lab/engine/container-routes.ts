@@ -1,0 +1,77 @@
+import { describe, measure, summarise } from "./container-json.ts";
+import { DONE, frame, notFound, passes, type Reply, type Request, type Routes } from "./http.ts";
+import { type Container, CREATED, createContainer, findContainer, idOf, type State } from "./state.ts";
+
+export function withContainer(answer: (container: Container, request: Request, state: State) => Reply): Routes[string] {
+  return (state, request, reference) => {
+    const container = findContainer(state, reference);
+    return container ? answer(container, request, state) : notFound(`No such container: ${reference}`);
+  };
+}
+
+const change = (action: string, apply: (container: Container, request: Request, state: State) => unknown) =>
+  withContainer((container, request, state) => {
+    state.actions.push(`${action} ${container.name}`);
+    apply(container, request, state);
+    return DONE;
+  });
+
+function list({ containers }: State, request: Request): Reply {
+  const all = request.query.all === "1" || request.query.filters?.includes('"status"');
+  const shown = containers.filter(
+    ({ id, name, status, labels, health = "none" }) =>
+      (all || status === "running") && passes(request, labels, { id, name, status, health }),
+  );
+  return { json: shown.map(summarise) };
+}
+
+function create(state: State, { query, body }: Request): Reply {
+  const name = query.name ?? "unnamed";
+  if (findContainer(state, name)) return { status: 409, json: { message: `The name "/${name}" is already in use` } };
+  const container = createContainer({
+    name,
+    id: idOf(`${name} ${state.actions.length}`),
+    image: body.Image,
+    status: "created",
+    command: body.Cmd ?? ["start"],
+    env: body.Env ?? [],
+    labels: body.Labels ?? {},
+    network: body.HostConfig.NetworkMode,
+  });
+  state.containers.push(container);
+  state.actions.push(`create ${name}`);
+  return { status: 201, json: { Id: container.id, Warnings: [] } };
+}
+
+function logs(container: Container, { query }: Request): Reply {
+  const tail = Number(query.tail);
+  const lines = tail >= 0 ? container.logs.slice(Math.max(0, container.logs.length - tail)) : container.logs;
+  const stamp = query.timestamps === "1" ? `${CREATED} ` : "";
+  return { bytes: Buffer.concat(lines.map((line) => frame(line.startsWith("error") ? 2 : 1, `${stamp}${line}\n`))) };
+}
+
+export const containerRoutes: Routes = {
+  "GET /containers/json": list,
+  "POST /containers/create": create,
+  "GET /containers/*/json": withContainer((container) => ({ json: describe(container) })),
+  "GET /containers/*/logs": withContainer(logs),
+  "GET /containers/*/stats": withContainer((container) => ({ json: measure(container) })),
+  "GET /containers/*/changes": withContainer(() => ({ json: [{ Path: "/run/app.pid", Kind: 1 }] })),
+  "GET /containers/*/top": withContainer(({ command }) => ({
+    json: {
+      Titles: ["UID", "PID", "PPID", "C", "STIME", "TTY", "TIME", "CMD"],
+      Processes: [["root", "4242", "4200", "0", "03:04", "?", "00:00:01", command.join(" ")]],
+    },
+  })),
+  "POST /containers/*/start": change("start", (container) => Object.assign(container, { status: "running" })),
+  "POST /containers/*/stop": change("stop", (container) => Object.assign(container, { status: "exited" })),
+  "POST /containers/*/restart": change("restart", (container) =>
+    Object.assign(container, { status: "running", restarts: container.restarts + 1 }),
+  ),
+  "POST /containers/*/rename": change("rename", (container, { query }) =>
+    Object.assign(container, { name: query.name }),
+  ),
+  "DELETE /containers/*": change("remove", (container, _, { containers }) =>
+    containers.splice(containers.indexOf(container), 1),
+  ),
+};
