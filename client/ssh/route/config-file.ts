@@ -1,0 +1,75 @@
+// Reads ssh_config, with what it includes, into the directives that Postern uses.
+import { readdirSync, statSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
+import { UsageError } from "../../errors.ts";
+import { readUserText } from "../../storage.ts";
+import { matchesPattern } from "../patterns.ts";
+
+export interface Directive {
+  /** In lower case. */
+  keyword: string;
+  values: string[];
+  /** File and line. */
+  source: string;
+  /** For `Include`: the directives of each file. */
+  included: Directive[][];
+}
+
+const USED =
+  /^(host|match|include|hostname|port|user|identityfile|certificatefile|proxyjump|proxycommand|hostkeyalias|userknownhostsfile)(?:\s*=\s*|\s+|$)(.*)/i;
+const MOST_DEPTH = 16;
+
+export function expandHome(path: string, home: string): string {
+  return path.replace(/^~(?=\/|$)/, () => home);
+}
+
+export function readConfigFile(path: string, home: string, depth = 0): Directive[] {
+  if (depth > MOST_DEPTH) throw new UsageError(`${path} includes itself, or is nested too deeply. Check its Include.`);
+  const directives: Directive[] = [];
+  for (const [index, line] of readUserText(path, "the ssh config").split("\n").entries()) {
+    const [, keyword, rest = ""] = USED.exec(line.trim()) ?? [];
+    if (!keyword) continue;
+    const source = `${path}:${index + 1}`;
+    const directive: Directive = { keyword: keyword.toLowerCase(), values: splitValues(rest), source, included: [] };
+    if (directive.values.length === 0 && directive.keyword !== "proxycommand") {
+      throw new UsageError(`${source}: ${keyword} has no value, or an open quote. Correct the line.`);
+    }
+    for (const pattern of directive.keyword === "include" ? directive.values : []) {
+      for (const file of expandGlob(expandHome(pattern, home), join(home, ".ssh"))) {
+        directive.included.push(readConfigFile(file, home, depth + 1));
+      }
+    }
+    directives.push(directive);
+  }
+  return directives;
+}
+
+/** Words, as OpenSSH splits them: quotes group, and a word that starts with `#` ends the line. None for an open quote. */
+function splitValues(text: string): string[] {
+  const values: string[] = [];
+  for (const [word] of text.matchAll(/(?:"[^"]*"|'[^']*'|\\.|[^\s"'])+|["']/g)) {
+    if (word.startsWith("#")) break;
+    if (word === '"' || word === "'") return [];
+    values.push(word.replace(/"([^"]*)"|'([^']*)'|\\([\s"'\\])/g, "$1$2$3"));
+  }
+  return values;
+}
+
+function expandGlob(pattern: string, base: string): string[] {
+  let paths = [isAbsolute(pattern) ? "/" : base];
+  for (const part of pattern.split("/")) {
+    paths = paths.flatMap((folder) => (/[*?]/.test(part) ? matching(folder, part) : [join(folder, part)]));
+  }
+  return paths.filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+}
+
+function matching(folder: string, pattern: string): string[] {
+  try {
+    return readdirSync(folder)
+      .filter((name) => matchesPattern(pattern, name) && (pattern.startsWith(".") || !name.startsWith(".")))
+      .sort()
+      .map((name) => join(folder, name));
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,36 @@
+import { join } from "node:path";
+import type { Settings } from "../../settings.ts";
+import { readUserText } from "../../storage.ts";
+import { cacheFiles, unflatten } from "../file-cache.ts";
+import { type KnownHosts, parseKnownHosts } from "./known-hosts.ts";
+
+export interface Pins extends KnownHosts {
+  /** Where they were looked for, in words. */
+  places: string;
+}
+
+const DATA_VARIABLE = "POSTERN_KNOWN_HOSTS_DATA";
+
+/** Returns the reader of the operator's pins. `userFiles` is ssh_config's `UserKnownHostsFile`, which the settings beat. */
+export function openKnownHosts(settings: Settings): (userFiles?: string[]) => Pins {
+  const read = cacheFiles((path) => parseKnownHosts(readUserText(path, "the known_hosts file"), path));
+  const data = settings.knownHostsData ? [parseKnownHosts(unflatten(settings.knownHostsData), DATA_VARIABLE)] : [];
+
+  function pathsFor(userFiles: string[] | undefined): string[] {
+    if (settings.knownHosts) return [settings.knownHosts];
+    if (data.length > 0) return [];
+    return [...(userFiles ?? [join(settings.home, ".ssh/known_hosts")]), "/etc/ssh/ssh_known_hosts"];
+  }
+
+  return (userFiles) => {
+    const paths = pathsFor(userFiles);
+    const files = paths.map(read);
+    const all = [...data, ...files.filter((file) => file !== undefined)];
+    const places = paths.slice(0, 1).map((path) => (files[0] ? path : `${path} (no such file)`));
+    return {
+      entries: all.flatMap((file) => file.entries),
+      skipped: all.flatMap((file) => file.skipped),
+      places: [...data.map(() => DATA_VARIABLE), ...places].join(" or "),
+    };
+  };
+}
