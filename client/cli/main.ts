@@ -25,8 +25,8 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   // mcp
   audit: () => import("./audit.ts"),
   unlock: () => import("./unlock.ts"),
-  // hostkey
-  // cert-status
+  hostkey: () => import("./hostkey.ts"),
+  "cert-status": () => import("./cert-status.ts"),
   // doctor
 };
 

@@ -1,13 +1,11 @@
 // Turns a host into a way of reaching it: ssh_config, identity, name resolution, address rules and jump hosts.
-import { join } from "node:path";
 import type { Audit } from "../audit/types.ts";
 import { UsageError } from "../errors.ts";
 import type { Settings } from "../settings.ts";
 import { fail, unlessAborted } from "./failure.ts";
-import { cacheFiles } from "./file-cache.ts";
 import { createCredentialFinder } from "./identity/credentials.ts";
 import { createAddressRules, literalAddress } from "./route/address-rules.ts";
-import { type Directive, readConfigFile } from "./route/config-file.ts";
+import { openSshConfig } from "./route/config-file.ts";
 import { configFor, type HostQuery, jumpsOf, localUser } from "./route/host-config.ts";
 import { resolveAddresses } from "./route/resolve.ts";
 import { endpointOf, greetFirst, type Link } from "./transport/greet.ts";
@@ -25,6 +23,9 @@ export interface DialerOptions {
 export interface Path {
   ok: true;
   endpoint: string;
+  /** The first address, or the name that a jump host resolves. */
+  address: string;
+  port: number;
   user: string | null;
   greet(signal: AbortSignal): Promise<Link | Failure>;
   logIn(link: Link, user: string, signal: AbortSignal): Promise<Session | Failure>;
@@ -38,16 +39,6 @@ export interface Router {
 const MOST_JUMPS = 8;
 /** Every rung of every host behind a jump host would otherwise repeat its failed login. */
 const JUMP_FAILURE_MS = 10_000;
-
-/** Returns the reader of ssh_config. */
-export function openSshConfig(settings: Settings): () => Directive[] {
-  const read = cacheFiles((path) => readConfigFile(path, settings.home));
-  return () => {
-    const directives = read(settings.sshConfig ?? join(settings.home, ".ssh/config"));
-    if (directives || !settings.sshConfig) return directives ?? [];
-    throw new UsageError(`the ssh config ${settings.sshConfig} does not exist. Check the ssh_config setting.`);
-  };
-}
 
 export function createRouter(settings: Settings, { audit, acceptNew = false }: DialerOptions): Router {
   const readConfig = openSshConfig(settings);
@@ -90,10 +81,13 @@ export function createRouter(settings: Settings, { audit, acceptNew = false }: D
     // The manifest's name comes first: an address can pass to another host that is pinned too.
     const aliases = hostKeyAlias ? [hostKeyAlias] : host === query.name ? [hostName] : [host, hostName];
     const subject = { host, aliases, port: hostKeyAlias ? 22 : port, knownHostsFiles };
-    const endpoint = endpointOf(addresses[0] ?? hostName, port);
+    const [address = hostName] = addresses;
+    const endpoint = endpointOf(address, port);
     return {
       ok: true,
       endpoint: via ? `${via.endpoint} > ${endpoint}` : endpoint,
+      address,
+      port,
       user: config.user,
       async greet(dialSignal) {
         if (!via) return greetFirst(addresses, port, dialSignal);

@@ -2,7 +2,9 @@
 import { readdirSync, statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { UsageError } from "../../errors.ts";
+import type { Settings } from "../../settings.ts";
 import { readUserText } from "../../storage.ts";
+import { cacheFiles } from "../file-cache.ts";
 import { matchesPattern } from "../patterns.ts";
 
 export interface Directive {
@@ -23,7 +25,17 @@ export function expandHome(path: string, home: string): string {
   return path.replace(/^~(?=\/|$)/, () => home);
 }
 
-export function readConfigFile(path: string, home: string, depth = 0): Directive[] {
+/** Returns the reader of ssh_config. */
+export function openSshConfig(settings: Settings): () => Directive[] {
+  const read = cacheFiles((path) => readConfigFile(path, settings.home));
+  return () => {
+    const directives = read(settings.sshConfig ?? join(settings.home, ".ssh/config"));
+    if (directives || !settings.sshConfig) return directives ?? [];
+    throw new UsageError(`the ssh config ${settings.sshConfig} does not exist. Check the ssh_config setting.`);
+  };
+}
+
+function readConfigFile(path: string, home: string, depth = 0): Directive[] {
   if (depth > MOST_DEPTH) throw new UsageError(`${path} includes itself, or is nested too deeply. Check its Include.`);
   const directives: Directive[] = [];
   for (const [index, line] of readUserText(path, "the ssh config").split("\n").entries()) {

@@ -1,0 +1,64 @@
+import { existsSync } from "node:fs";
+import { openAudit } from "../audit/log.ts";
+import type { Settings } from "../settings.ts";
+import { readIssued } from "./identity/cert-command.ts";
+import { type Certificate, timeLeft } from "./identity/certificate.ts";
+import { createCredentialFinder, readCertificateFile } from "./identity/credentials.ts";
+import { certificatePathOf } from "./identity/keys.ts";
+import { openSshConfig } from "./route/config-file.ts";
+import { configFor } from "./route/host-config.ts";
+import { fingerprint } from "./wire.ts";
+
+export type CertStatus =
+  /** A key with no certificate. */
+  | { status: "static"; expired: false }
+  /** There is none, and `cert_command` gave none. */
+  | { status: "unavailable"; expired: false; message: string }
+  | {
+      status: "valid" | "expired" | "not_yet_valid";
+      expired: boolean;
+      key_id: string;
+      principals: string[];
+      /** ISO 8601. */
+      valid_after: string;
+      /** ISO 8601. This and `seconds_left` are null where it never expires. */
+      expires_at: string | null;
+      seconds_left: number | null;
+      /** Of the key that it certifies. */
+      fingerprint: string;
+      source: string;
+    };
+
+/** The certificate that is held now. `cert_command` runs only where there is none at all. `host` selects from ssh_config. */
+export async function certStatus(settings: Settings, host = ""): Promise<CertStatus> {
+  const config = configFor(openSshConfig(settings)(), { name: host }, settings.home);
+  // Looked at first, since reading these needs no passphrase.
+  const beside = settings.identity && certificatePathOf(settings.identity);
+  let held = [
+    ...(beside && existsSync(beside) ? [readCertificateFile(beside)] : []),
+    ...(settings.certCommand ? [readIssued(settings)] : []),
+  ].filter((certificate) => certificate !== undefined);
+  if (held.length === 0) {
+    const found = await createCredentialFinder(settings, openAudit(settings))({ ...config, jump: false });
+    if (!found.ok) return { status: "unavailable", expired: false, message: found.message };
+    held = [...found.offers.flatMap(({ certificate }) => certificate ?? []), ...found.expired];
+  }
+  const [longest] = held.sort((a, b) => b.validBefore - a.validBefore);
+  return longest ? describe(longest) : { status: "static", expired: false };
+}
+
+function describe(certificate: Certificate): CertStatus {
+  const left = timeLeft(certificate);
+  const ends = Number.isFinite(left);
+  return {
+    status: left <= 0 ? "expired" : certificate.validAfter > Date.now() ? "not_yet_valid" : "valid",
+    expired: left <= 0,
+    key_id: certificate.keyId,
+    principals: certificate.principals,
+    valid_after: new Date(certificate.validAfter).toISOString(),
+    expires_at: ends ? new Date(certificate.validBefore).toISOString() : null,
+    seconds_left: ends ? Math.max(0, Math.floor(left / 1000)) : null,
+    fingerprint: fingerprint(certificate.publicKey),
+    source: certificate.source,
+  };
+}
