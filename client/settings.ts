@@ -27,6 +27,10 @@ export interface Settings {
   inventory: string | undefined;
   sshUsers: string[];
   connectTimeoutSeconds: number;
+  /** How many hosts may be logging in or starting the shim at once. Silent hosts don't count. */
+  concurrency: number;
+  /** False where the hosts exempt this client from sshd's penalties. */
+  pacing: boolean;
   mapMaxAgeSeconds: number;
   remember: boolean;
   rememberIntervalSeconds: number;

@@ -23,6 +23,8 @@ export interface HostReport {
   /** The rungs that failed, in order. */
   failures: (Omit<Failure, "ok"> & { user: string })[];
   probe: ProbeFrame | null;
+  /** The user came from an earlier cycle, and the rungs above it were not tried. */
+  remembered?: boolean | undefined;
 }
 
 export interface Cycle {
@@ -68,6 +70,8 @@ export interface DiscoverOptions {
   /** Tries the last cycle's user first. */
   remember?: boolean | undefined;
   onProgress?: ((done: number, total: number) => void) | undefined;
+  /** Takes the cycle before it is stored, so that a full disk does not lose it. */
+  onCycle?: ((cycle: Cycle) => void) | undefined;
 }
 
 export interface RunOptions {

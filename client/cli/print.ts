@@ -30,13 +30,15 @@ export function printResult(result: Result, output: Output | undefined, style: P
     if (result.stdout) process.stdout.write(printable(result.stdout));
     if (result.stderr) process.stderr.write(printable(result.stderr));
   }
-  const notes = [...(output && result.reason ? [result.reason] : []), ...(result.hints ?? [])];
-  if (result.status === "failed" && (style.labelHosts || style.labelCommands))
-    notes.unshift(`exit ${result.exit_code}`);
-  if (notes.length > 0 && output && isPassedThrough(process.stderr, style) && (output.stderr.at(-1) ?? 10) !== 10) {
-    process.stderr.write("\n");
+  const notes = (result.hints ?? []).map((hint) => `postern: hint: ${label}${hanging(hint)}`);
+  if (output && result.reason) notes.unshift(result.refusal ? result.reason : `postern: ${result.reason}`);
+  if (result.status === "failed" && (style.labelHosts || style.labelCommands)) {
+    notes.unshift(`postern: ${label}exit code ${result.exit_code}`);
   }
-  for (const note of notes) process.stderr.write(`postern: note: ${label}${hanging(note)}\n`);
+  if (result.refusal && style.labelHosts) notes.push(`  (on ${printable(result.host)})`);
+  if (notes.length === 0) return;
+  const isMidLine = output && isPassedThrough(process.stderr, style) && (output.stderr.at(-1) ?? 10) !== 10;
+  process.stderr.write(`${isMidLine ? "\n" : ""}${notes.join("\n")}\n`);
 }
 
 function isPassedThrough(stream: NodeJS.WriteStream, style: PrintStyle): boolean {

@@ -69,6 +69,8 @@ export const fileSchema = section({
   inventory: text,
   ssh_users: listOf(matching("an account name", isUserName)),
   connect_timeout_seconds: whole(1, 600),
+  concurrency: whole(1, 1000),
+  pacing: toggle,
   map_max_age_seconds: seconds,
   remember: toggle,
   remember_interval_seconds: seconds,

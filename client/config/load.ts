@@ -79,6 +79,8 @@ export async function loadSettings(
       variable.number("POSTERN_CONNECT_TIMEOUT", 600) ??
       file.connect_timeout_seconds ??
       5,
+    concurrency: overrides.concurrency ?? variable.number("POSTERN_CONCURRENCY", 1000) ?? file.concurrency ?? 24,
+    pacing: overrides.pacing ?? variable.toggle("POSTERN_PACING") ?? file.pacing ?? true,
     mapMaxAgeSeconds:
       overrides.mapMaxAgeSeconds ??
       variable.number("POSTERN_MAP_MAX_AGE", 366 * 86_400) ??

@@ -1,25 +1,27 @@
 import type { Duplex, Readable } from "node:stream";
 import type { Host } from "../inventory/host.ts";
 
-export type FailureCause =
-  | "name_not_found"
-  | "address_refused"
-  | "refused"
-  | "timed_out"
-  | "throttled"
-  | "connection_lost"
-  | "no_common_algorithm"
-  | "host_key"
-  | "certificate"
-  | "key_rejected"
-  | "password_wanted"
-  | "account_unusable"
-  | "shim_missing"
-  | "node_missing"
-  | "node_crashed"
-  | "shim_too_old"
-  | "shim_too_new"
-  | "bad_reply";
+export const FAILURE_CAUSES = [
+  "name_not_found",
+  "address_refused",
+  "refused",
+  "timed_out",
+  "throttled",
+  "connection_lost",
+  "no_common_algorithm",
+  "host_key",
+  "certificate",
+  "key_rejected",
+  "password_wanted",
+  "account_unusable",
+  "shim_missing",
+  "node_missing",
+  "node_crashed",
+  "shim_too_old",
+  "shim_too_new",
+  "bad_reply",
+] as const;
+export type FailureCause = (typeof FAILURE_CAUSES)[number];
 
 export interface Failure {
   ok: false;

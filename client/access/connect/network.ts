@@ -1,0 +1,55 @@
+import type { Audit } from "../../audit/types.ts";
+import type { Settings } from "../../settings.ts";
+import { createDialer } from "../../ssh/dialer.ts";
+import type { Connection, Dialer, Failure, Route, Target } from "../../ssh/types.ts";
+import { Approach } from "./approach.ts";
+import { within } from "./deadline.ts";
+import { type Lease, Pool } from "./pool.ts";
+import { Traffic } from "./traffic.ts";
+
+/** All that one client holds open. */
+export class Network {
+  readonly pool = new Pool();
+  readonly traffic: Traffic;
+  readonly settings: Settings;
+  readonly audit: Audit;
+  /** Lets a call tell its own client's `close` from a broken link. */
+  closings = 0;
+  readonly #dialers = new Map<boolean, Dialer>();
+
+  constructor(settings: Settings, audit: Audit) {
+    this.settings = settings;
+    this.audit = audit;
+    this.traffic = new Traffic(settings.concurrency);
+  }
+
+  route(target: Target, acceptNew = false): Promise<Route | Failure> {
+    const dialer = this.#dialers.get(acceptNew) ?? createDialer(this.settings, { audit: this.audit, acceptNew });
+    this.#dialers.set(acceptNew, dialer);
+    const ms = this.settings.connectTimeoutSeconds * 1000;
+    return this.traffic.run("dial", () => within(ms, (signal) => dialer.route(target, signal)));
+  }
+
+  /** The open connection of this user, or a new one. */
+  lease(target: Target, user: string): Promise<Lease | Failure> {
+    return this.pool.lease(target, user, () => this.#login(target, user));
+  }
+
+  close(): void {
+    this.closings++;
+    this.pool.close();
+    for (const dialer of this.#dialers.values()) dialer.close();
+    this.#dialers.clear();
+  }
+
+  async #login(target: Target, user: string): Promise<Connection | Failure> {
+    const route = await this.route(target);
+    if (!route.ok) return route;
+    const outcome = await new Approach(this.settings, this.traffic, route).login(user, { paced: false, later: 0 });
+    if (!outcome.ok && (outcome.cause === "key_rejected" || outcome.cause === "password_wanted")) {
+      const { host } = target;
+      await this.audit.record({ event: "login_failed", outcome: "failed", host, user, detail: outcome.cause });
+    }
+    return outcome;
+  }
+}

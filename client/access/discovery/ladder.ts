@@ -1,0 +1,92 @@
+import type { ProbeFrame } from "../../../shim/protocol.ts";
+import type { AuditEvent } from "../../audit/types.ts";
+import type { Host } from "../../inventory/host.ts";
+import type { Connection, Failure, FailureCause } from "../../ssh/types.ts";
+import { Approach } from "../connect/approach.ts";
+import type { Network } from "../connect/network.ts";
+import { badReply } from "../rpc/diagnose.ts";
+import { type Call, exchange } from "../rpc/exchange.ts";
+import { newRequest } from "../rpc/send.ts";
+import type { Access, HostReport } from "../types.ts";
+
+/** No other user would fare better, and each try would be one more failed login. */
+const ENDS_LADDER: FailureCause[] = ["host_key", "certificate"];
+const UNREACHABLE: Access = { user: "", method: "unreachable", can_docker: false };
+
+export interface Climb {
+  report: HostReport;
+  event: AuditEvent;
+}
+
+export interface ClimbOptions {
+  acceptNew: boolean;
+  /** Goes before root. */
+  remembered: string | undefined;
+}
+
+/** Tries each user once, in order, and stops at the first whose shim answers `probe`. */
+export async function climbLadder(network: Network, host: Host, options: ClimbOptions): Promise<Climb> {
+  const { settings } = network;
+  const route = await network.route(host, options.acceptNew);
+  const advised = [options.remembered, "root", host.user, route.ok ? route.user : null, ...settings.sshUsers];
+  const users = [...new Set(advised.filter((user): user is string => Boolean(user)))];
+  const request = newRequest(settings);
+  const event: AuditEvent = { event: "probe", requestId: request.id, host: host.host };
+  const failures: HostReport["failures"] = [];
+
+  const approach: Pick<Approach, "login" | "close"> = route.ok
+    ? new Approach(settings, network.traffic, route)
+    : { login: async () => route, close: async () => {} };
+  try {
+    for (const [rung, user] of users.entries()) {
+      const login = await approach.login(user, { paced: true, later: users.length - rung - 1 });
+      const outcome = login.ok ? await probe(network, login, { host: host.host, request }) : login;
+      if (outcome.ok) {
+        const { connection, frame } = outcome;
+        network.pool.keep(host, user, connection);
+        const access = accessOf(user, frame);
+        const remembered = user === options.remembered && user !== "root";
+        return {
+          report: { host, access, failures, probe: frame, ...(remembered && { remembered }) },
+          event: {
+            ...event,
+            outcome: "success",
+            user,
+            certificateKeyId: connection.certificateKeyId,
+            detail: access.method,
+          },
+        };
+      }
+      failures.push({ user, cause: outcome.cause, message: outcome.message, next: outcome.next });
+      if (ENDS_LADDER.includes(outcome.cause)) break;
+    }
+  } finally {
+    await approach.close();
+  }
+  return {
+    report: { host, access: { ...UNREACHABLE }, failures, probe: null },
+    event: { ...event, outcome: "failed", detail: [...new Set(failures.map(({ cause }) => cause))].join(", ") },
+  };
+}
+
+/** A failure closes the connection. */
+async function probe(
+  network: Network,
+  connection: Connection,
+  { host, request }: Pick<Call, "host" | "request">,
+): Promise<{ ok: true; connection: Connection; frame: ProbeFrame } | Failure> {
+  const frames: ProbeFrame[] = [];
+  const seconds = network.settings.connectTimeoutSeconds;
+  const onFrame: Call["onFrame"] = (frame) => frame.type === "probe" && frames.push(frame) === 1;
+  const outcome = await network.traffic.run("start", (onAnswer) =>
+    exchange(connection, { host, verb: "probe", request, seconds, onFrame }, { openMs: seconds * 1000, onAnswer }),
+  );
+  const [frame] = frames;
+  if (outcome.ok && frame) return { ok: true, connection, frame };
+  connection.close();
+  return outcome.ok ? badReply(host, "it holds no probe") : outcome;
+}
+
+function accessOf(user: string, { whoami, sudo, docker }: ProbeFrame): Access {
+  return { user, method: whoami === "root" ? "root" : sudo ? "sudo" : "limited", can_docker: docker };
+}

@@ -1,0 +1,53 @@
+// What `--remember` keeps: which user to try first. It says nothing of rights, and never stands in for a probe.
+import { join } from "node:path";
+import * as z from "zod/mini";
+import type { Settings } from "../../settings.ts";
+import { describeFileError, readStored, withFileLock, writeStored } from "../../storage.ts";
+import type { Cycle } from "../types.ts";
+
+const VERSION = 1;
+/** `walkedAt` is when the ladder was last climbed from root, in ms since the epoch. */
+const memorySchema = z.object({
+  hosts: z.array(z.object({ host: z.string(), user: z.string(), walkedAt: z.number() })),
+});
+type Walk = z.infer<typeof memorySchema>["hosts"][number];
+
+/** By host, where the last whole ladder is more recent than the interval. */
+export function recallUsers(settings: Settings, cycles: Cycle[]): Map<string, string> {
+  return new Map(currentWalks(settings, cycles).map(({ host, user }) => [host, user]));
+}
+
+export async function rememberUsers(settings: Settings, cycles: Cycle[]): Promise<void> {
+  const path = memoryPath(settings);
+  try {
+    await withFileLock(path, () => writeStored(path, VERSION, { hosts: currentWalks(settings, cycles) }));
+  } catch (error) {
+    settings.log(`postern: warning: cannot remember the users in ${path}: ${describeFileError(error)}.`);
+  }
+}
+
+function currentWalks(settings: Settings, cycles: Cycle[]): Walk[] {
+  const seen = cycles.flatMap((cycle) =>
+    cycle.hosts
+      .filter((report) => !report.remembered)
+      .map(({ host, access }) => ({ host: host.host, user: access.user, walkedAt: Date.parse(cycle.discoveredAt) })),
+  );
+  const oldestFirst = [...readWalks(settings), ...seen].sort((one, other) => one.walkedAt - other.walkedAt);
+  const latest = [...new Map(oldestFirst.map((walk) => [walk.host, walk])).values()];
+  return latest.filter(
+    ({ user, walkedAt }) => user && Math.abs(Date.now() - walkedAt) < settings.rememberIntervalSeconds * 1000,
+  );
+}
+
+function readWalks(settings: Settings): Walk[] {
+  try {
+    return readStored(memoryPath(settings), VERSION, memorySchema)?.hosts ?? [];
+  } catch (error) {
+    settings.log(`postern: warning: ${(error as Error).message}`);
+    return [];
+  }
+}
+
+function memoryPath(settings: Settings): string {
+  return join(settings.stateDir, "remembered-users.json");
+}

@@ -1,0 +1,73 @@
+// What happens to one line on one host. Pure: no I/O, no clock. It guides an honest agent; the shim is the boundary.
+import type { Tier } from "../../shim/catalog/operation-schema.ts";
+import { type Refusal, refuse } from "../../shim/catalog/refusal.ts";
+import type { Method } from "./types.ts";
+
+/** A line that the catalog allows. */
+export interface Allowed {
+  class: "read" | "write";
+  tier: Tier;
+  entries: string[];
+  seconds: number;
+  pasteable: string;
+}
+
+export type Judgement = Allowed | { class: "refused"; refusal: Refusal; write: boolean };
+
+export interface Situation {
+  /** What the caller asked for. */
+  verb: "read" | "write";
+  method: Method;
+  tier: Tier;
+  ceiling: Tier;
+  dryRun: boolean;
+  lock: Refusal | null;
+  /** Whether the client has seen the host's site operations. */
+  probed: boolean;
+}
+
+export type Verdict =
+  | { action: "refuse"; refusal: Refusal; write: boolean }
+  | { action: "unreachable" }
+  /** Only the host can know the command. `refusal` stands if the host can't be asked. */
+  | { action: "ask_host"; refusal: Refusal }
+  | { action: "read" | "write" | "dry_run" | "fall_back"; allowed: Allowed };
+
+export function effectiveTier({ tier, ceiling }: Pick<Situation, "tier" | "ceiling">): Tier {
+  return tier < ceiling ? tier : ceiling;
+}
+
+export function gate(judgement: Judgement, situation: Situation): Verdict {
+  const { verb, method, dryRun, lock } = situation;
+  if (judgement.class === "refused") {
+    const { refusal, write } = judgement;
+    return mayAskHost(refusal, situation) ? { action: "ask_host", refusal } : { action: "refuse", refusal, write };
+  }
+  const write = judgement.class === "write";
+  const refusal = tierRefusal(judgement, situation) ?? (write ? (verb === "read" ? notARead(judgement) : lock) : null);
+  if (refusal) return { action: "refuse", refusal, write };
+  if (method === "unreachable") return { action: "unreachable" };
+  if (!write) return { action: "read", allowed: judgement };
+  return { action: method === "limited" ? "fall_back" : dryRun ? "dry_run" : "write", allowed: judgement };
+}
+
+function mayAskHost(refusal: Refusal, situation: Situation): boolean {
+  const { verb, method, dryRun, lock, probed } = situation;
+  if (refusal.cause !== "unknown_command" || probed || method === "unreachable") return false;
+  return verb === "read" || (method !== "limited" && !dryRun && !lock && effectiveTier(situation) > 1);
+}
+
+function tierRefusal(allowed: Allowed, situation: Situation): Refusal | null {
+  const tier = effectiveTier(situation);
+  if (allowed.tier <= tier) return null;
+  const next =
+    allowed.tier > situation.ceiling
+      ? `CLAUDEOPS_TIER is ${situation.ceiling}, and nothing raises it: escalate to tier ${allowed.tier}.`
+      : `Escalate, or run \`postern write --tier ${allowed.tier}\` if that tier is yours.`;
+  const message = `\`${allowed.pasteable}\` is a tier ${allowed.tier} ${allowed.class}, and this is tier ${tier}. ${next}`;
+  return refuse("tier", message, ...allowed.entries);
+}
+
+function notARead({ pasteable, entries }: Allowed): Refusal {
+  return refuse("catalog", `\`${pasteable}\` is a write, and \`read\` only reads. Use \`write\` for it.`, ...entries);
+}

@@ -1,0 +1,30 @@
+import { randomUUID } from "node:crypto";
+import { PROTOCOL, type Request } from "../../../shim/protocol.ts";
+import type { Settings } from "../../settings.ts";
+import type { Network } from "../connect/network.ts";
+import type { HostReport } from "../types.ts";
+import { type Broken, type Call, exchange } from "./exchange.ts";
+
+export type Sent = ({ ok: true } | Broken) & { certificateKeyId: string | null };
+
+export function newRequest(settings: Settings, fields: Partial<Request> = {}): Request {
+  return { protocol: PROTOCOL, id: randomUUID(), actor: settings.actor.name, ...fields };
+}
+
+/** Runs one call as the map's user. A kept connection that turns out dead before anything was sent is replaced. */
+export async function send(network: Network, report: HostReport, call: Call, isRedial = false): Promise<Sent> {
+  const lease = await network.lease(report.host, report.access.user);
+  if (!lease.ok) return { ...lease, fate: "unsent", certificateKeyId: null };
+  const { connection, reused, shared } = lease;
+  const openMs = (network.settings.connectTimeoutSeconds + (shared ? call.seconds : 0)) * 1000;
+  let outcome: { ok: true } | Broken | undefined;
+  try {
+    outcome = await (shared
+      ? exchange(connection, call, { openMs, onAnswer: () => {} })
+      : network.traffic.run("start", (onAnswer) => exchange(connection, call, { openMs, onAnswer })));
+  } finally {
+    lease.release(outcome?.ok === true);
+  }
+  const isStale = !outcome.ok && outcome.fate === "unsent" && reused && !isRedial && !call.signal?.aborted;
+  return isStale ? send(network, report, call, true) : { ...outcome, certificateKeyId: connection.certificateKeyId };
+}

@@ -1,0 +1,101 @@
+// What reads, writes and transfers have in common.
+import { decide } from "../../../shim/catalog/decide.ts";
+import type { Refusal } from "../../../shim/catalog/refusal.ts";
+import { LIMITS, type Request } from "../../../shim/protocol.ts";
+import type { AuditEvent, AuditOutcome } from "../../audit/types.ts";
+import { UsageError } from "../../errors.ts";
+import type { Settings } from "../../settings.ts";
+import { effectiveTier, type Judgement, type Situation } from "../gate.ts";
+import { newRequest } from "../rpc/send.ts";
+import type { HostReport, Result, WriteOptions } from "../types.ts";
+
+const MOST_REASON_CHARACTERS = 1000;
+
+export function checkOptions({ timeout, maxOutput, tier, reason }: WriteOptions): void {
+  if (timeout !== undefined && !(timeout > 0 && timeout <= LIMITS.mostSeconds)) {
+    throw new UsageError(`the time-out must be above 0 and at most ${LIMITS.mostSeconds} seconds.`);
+  }
+  if (maxOutput !== undefined && !(Number.isSafeInteger(maxOutput) && maxOutput > 0)) {
+    throw new UsageError("the output cap must be a whole number of bytes above 0.");
+  }
+  if (tier !== undefined && ![1, 2, 3].includes(tier)) throw new UsageError("the tier must be 1, 2 or 3.");
+  if (reason !== undefined && reason.length > MOST_REASON_CHARACTERS) {
+    throw new UsageError(`the reason is over the limit of ${MOST_REASON_CHARACTERS} characters. Shorten it.`);
+  }
+}
+
+/** Most hosts have the same site operations, so a line is judged once for all of them. */
+export function createJudge(): (line: string, report: HostReport) => Judgement {
+  const judged = new Map<string, Map<string, Judgement>>();
+  return (line, { probe }) => {
+    const operations = probe?.operations ?? {};
+    const key = JSON.stringify(operations);
+    const lines = judged.get(key) ?? new Map<string, Judgement>();
+    const judgement = lines.get(line) ?? decide(line, { operations });
+    judged.set(key, lines.set(line, judgement));
+    return judgement;
+  };
+}
+
+export function situationOf(settings: Settings, report: HostReport, options: WriteOptions): Omit<Situation, "verb"> {
+  return {
+    method: report.access.method,
+    tier: options.tier ?? settings.tier,
+    ceiling: settings.tierCeiling,
+    dryRun: settings.dryRun || options.dryRun === true,
+    lock: null,
+    probed: report.probe !== null,
+  };
+}
+
+export function requestFor(
+  settings: Settings,
+  report: HostReport,
+  options: WriteOptions,
+  work: Partial<Request>,
+): Request {
+  return newRequest(settings, {
+    tier: effectiveTier(situationOf(settings, report, options)),
+    reason: options.reason,
+    timeout: options.timeout,
+    max_output: options.maxOutput,
+    sudo: report.access.method === "limited" ? false : undefined,
+    ...work,
+  });
+}
+
+/** Who asked for what, for the audit log. */
+export function factsOf(
+  settings: Settings,
+  report: HostReport | undefined,
+  options: WriteOptions,
+): Partial<AuditEvent> {
+  const tier = effectiveTier({ tier: options.tier ?? settings.tier, ceiling: settings.tierCeiling });
+  return { user: report?.access.user || undefined, tier, reason: options.reason };
+}
+
+export function auditedRefusal({ kind, words }: Refusal, write: boolean): NonNullable<AuditEvent["refusal"]> {
+  return { kind, words, write };
+}
+
+/** The record of anything but a write that was sent. */
+export function eventOf(result: Result, write: boolean, facts: Partial<AuditEvent>): AuditEvent {
+  const { host, command, refusal, status, exit_code } = result;
+  if (refusal) {
+    return { ...facts, event: "refusal", outcome: "denied", host, command, refusal: auditedRefusal(refusal, write) };
+  }
+  const ran = status === "ok" || status === "failed";
+  const ending = ran ? { exitCode: exit_code } : { detail: status };
+  return { ...facts, event: write ? "write" : "read", outcome: AUDIT_OUTCOMES[status], host, command, ...ending };
+}
+
+export const AUDIT_OUTCOMES: Record<Result["status"], AuditOutcome> = {
+  ok: "success",
+  failed: "failed",
+  timeout: "failed",
+  unreachable: "failed",
+  refused: "denied",
+  needs_human: "denied",
+  dry_run: "aborted",
+  unknown: "aborted",
+};

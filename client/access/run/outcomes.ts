@@ -1,0 +1,89 @@
+// Every kind of result, in one place. Pure.
+import { formatRefusal, type Refusal } from "../../../shim/catalog/refusal.ts";
+import { EXIT, type ResultFrame } from "../../../shim/protocol.ts";
+import { hanging } from "../../printable.ts";
+import type { Failure } from "../../ssh/types.ts";
+import { describeFailure } from "../rpc/diagnose.ts";
+import type { Broken } from "../rpc/exchange.ts";
+import type { HostReport, Output, Result, Status } from "../types.ts";
+
+export interface Outcome {
+  result: Result;
+  output?: Output;
+}
+
+export type Subject = Pick<Result, "host" | "command">;
+
+function own({ host, command }: Subject, status: Status, exit_code: number, reason: string): Result {
+  return { host, command, status, exit_code, stdout: "", stderr: `postern: ${reason}\n`, truncated: false, reason };
+}
+
+export function refused(subject: Subject, refusal: Refusal): Outcome {
+  const reason = hanging(formatRefusal(refusal));
+  return { result: { ...own(subject, "refused", EXIT.refused, reason), stderr: `${reason}\n`, refusal } };
+}
+
+export function notDialled(subject: Subject, { failures }: HostReport): Outcome {
+  const last = failures.at(-1);
+  const why = last ? ` ${describeFailure(last)}` : "";
+  const reason = `${subject.host} is unreachable in this cycle's map, so it was not dialled.${why} Run \`postern discover\` once it is back.`;
+  return { result: own(subject, "unreachable", EXIT.unreachable, reason) };
+}
+
+export function connectionFailed(subject: Subject, failure: Failure): Outcome {
+  return { result: own(subject, "unreachable", EXIT.unreachable, describeFailure(failure)) };
+}
+
+export function readFailed(subject: Subject, failure: Broken): Outcome {
+  if (failure.cause !== "timed_out" || failure.fate === "unsent") return connectionFailed(subject, failure);
+  return { result: own(subject, "timeout", EXIT.timeout, describeFailure(failure)) };
+}
+
+export function writeUnknown(subject: Subject, failure: Failure): Outcome {
+  const reason =
+    `the write was sent to ${subject.host}, and its outcome is unknown (${describeFailure(failure, false)}) ` +
+    "It may have run: look before repeating it.";
+  return { result: own(subject, "unknown", EXIT.unknown, reason) };
+}
+
+export function notRecorded(subject: Subject, message: string): Outcome {
+  const reason = `the write was not sent to ${subject.host}, because ${message}`;
+  return { result: own(subject, "needs_human", EXIT.needsHuman, reason) };
+}
+
+export function dryRun(subject: Subject, pasteable: string, { access }: HostReport): Outcome {
+  const where = `${access.user}@${subject.host}${access.method === "sudo" ? " through sudo" : ""}`;
+  const reason = `[dry-run] Would: ${hanging(pasteable)} (on ${where})`;
+  return { result: { ...own(subject, "dry_run", 0, reason), stdout: `${reason}\n`, stderr: "" } };
+}
+
+export function answered(subject: Subject, frame: ResultFrame, verb: "read" | "write"): Outcome {
+  const output = { stdout: Buffer.from(frame.stdout, "base64"), stderr: Buffer.from(frame.stderr, "base64") };
+  const result: Result = {
+    host: subject.host,
+    command: subject.command,
+    status: frame.status,
+    exit_code: exitCodeOf(frame),
+    stdout: output.stdout.toString(),
+    stderr: output.stderr.toString(),
+    truncated: frame.truncated,
+  };
+  if (frame.status === "timeout") {
+    const next = verb === "write" ? "It runs on there: look before repeating it." : "Narrow it, or raise --timeout.";
+    result.reason = `the command timed out on ${subject.host}. ${next}`;
+  }
+  if (frame.status === "refused" && frame.refusal) {
+    const { reason, refusal, stderr } = refused(subject, frame.refusal).result;
+    Object.assign(result, { reason, refusal, stderr: result.stderr + stderr });
+  }
+  if (frame.parts.length > 1) result.parts = frame.parts;
+  if (frame.hints.length > 0) result.hints = frame.hints;
+  return { result, output };
+}
+
+/** A process's exit code is one byte, and a failure must never wrap round to 0. */
+function exitCodeOf({ status, exit_code }: ResultFrame): number {
+  if (status === "ok") return 0;
+  if (status === "failed") return exit_code > 0 && exit_code < 256 ? exit_code : 1;
+  return status === "refused" ? EXIT.refused : EXIT.timeout;
+}

@@ -1,0 +1,93 @@
+import { quote } from "../../../shim/catalog/quote.ts";
+import type { ResultFrame } from "../../../shim/protocol.ts";
+import { UsageError } from "../../errors.ts";
+import type { Network } from "../connect/network.ts";
+import { loadCycle } from "../cycle.ts";
+import { badReply } from "../rpc/diagnose.ts";
+import type { ContentFrame } from "../rpc/exchange.ts";
+import { send } from "../rpc/send.ts";
+import { selectHosts } from "../select.ts";
+import type { HostReport, Transfer, TransferResult, WriteOptions } from "../types.ts";
+import { checkOptions, eventOf, factsOf, requestFor } from "./job.ts";
+import { answered, notDialled, type Outcome, readFailed, refused } from "./outcomes.ts";
+import { writeOnHost } from "./write.ts";
+
+/** The most that the client waits for one file, unless the caller says otherwise. */
+const TRANSFER_SECONDS = 3600;
+
+export async function transfer(
+  network: Network,
+  host: string,
+  what: Transfer,
+  options: WriteOptions,
+): Promise<TransferResult> {
+  checkOptions(options);
+  const isPut = "put" in what;
+  const command = isPut ? `put ${quote(what.put.path)}` : `get ${quote(what.get.path)}`;
+  const [one, other] = selectHosts(await loadCycle(network.settings, options), host, isPut ? "write" : "read");
+  if (!one || other) throw new UsageError(`a file goes to or from one host, and ${host} names several.`);
+
+  let file: TransferResult["file"];
+  const takeFile = (frame: ContentFrame): boolean => {
+    if (frame.type !== "file" || file) return false;
+    file = frame;
+    return true;
+  };
+  let outcome: Outcome;
+  if ("refusal" in one) {
+    outcome = refused({ host: one.name, command }, one.refusal);
+    await network.audit.record(eventOf(outcome.result, isPut, factsOf(network.settings, undefined, options)));
+  } else if (isPut) {
+    const { put, body, pasteable } = what;
+    const judgement = {
+      class: "write" as const,
+      tier: 3 as const,
+      entries: ["put"],
+      seconds: TRANSFER_SECONDS,
+      pasteable,
+    };
+    const job = { report: one.report, command, judgement, work: { put }, upload: body, onFrame: takeFile };
+    outcome = await writeOnHost(network, job, options);
+  } else {
+    outcome = await download(network, one.report, command, what, takeFile, options);
+  }
+  options.onResult?.(outcome.result, outcome.output, { hosts: 1 });
+  return { ...outcome.result, ...(file && { file }) };
+}
+
+/** Never retried: the caller has already taken some of the data. */
+async function download(
+  network: Network,
+  report: HostReport,
+  command: string,
+  { get, onData }: Extract<Transfer, { get: unknown }>,
+  takeFile: (frame: ContentFrame) => boolean,
+  options: WriteOptions,
+): Promise<Outcome> {
+  const subject = { host: report.host.host, command };
+  const facts = { ...factsOf(network.settings, report, options), entries: ["get"] };
+  let outcome = notDialled(subject, report);
+  if (report.access.method !== "unreachable") {
+    const request = requestFor(network.settings, report, options, { get });
+    const frames: ResultFrame[] = [];
+    const sent = await send(network, report, {
+      host: subject.host,
+      verb: "read",
+      request,
+      seconds: options.timeout ?? TRANSFER_SECONDS,
+      signal: options.signal,
+      async onFrame(frame) {
+        if (frame.type === "result") return frames.push(frame) === 1;
+        if (frame.type !== "data") return takeFile(frame);
+        await onData(Buffer.from(frame.base64, "base64"));
+        return true;
+      },
+    });
+    Object.assign(facts, { requestId: request.id, certificateKeyId: sent.certificateKeyId });
+    const [frame] = frames;
+    const failure = sent.ok ? { ...badReply(subject.host, "the result is missing"), fate: "unknown" as const } : sent;
+    outcome = frame ? answered(subject, frame, "read") : readFailed(subject, failure);
+  }
+  await network.audit.record(eventOf(outcome.result, false, facts));
+  return outcome;
+}

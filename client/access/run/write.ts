@@ -1,0 +1,170 @@
+import { LIMITS, type Request, type ResultFrame } from "../../../shim/protocol.ts";
+import { checkLock } from "../../audit/lockout.ts";
+import type { AuditEvent } from "../../audit/types.ts";
+import type { Network } from "../connect/network.ts";
+import { loadCycle } from "../cycle.ts";
+import { type Allowed, gate, type Judgement, type Verdict } from "../gate.ts";
+import { badReply } from "../rpc/diagnose.ts";
+import type { Call } from "../rpc/exchange.ts";
+import { send } from "../rpc/send.ts";
+import { selectHosts } from "../select.ts";
+import type { HostReport, HostSelection, Result, WriteOptions } from "../types.ts";
+import {
+  AUDIT_OUTCOMES,
+  auditedRefusal,
+  checkOptions,
+  createJudge,
+  eventOf,
+  factsOf,
+  requestFor,
+  situationOf,
+} from "./job.ts";
+import {
+  answered,
+  connectionFailed,
+  dryRun,
+  notDialled,
+  notRecorded,
+  type Outcome,
+  refused,
+  type Subject,
+  writeUnknown,
+} from "./outcomes.ts";
+import { readOnHost } from "./read.ts";
+
+/** A line or an upload, on one host. */
+export interface WriteJob extends Partial<Pick<Call, "upload" | "onFrame">> {
+  report: HostReport;
+  command: string;
+  judgement: Judgement;
+  work: Pick<Request, "lines" | "put">;
+}
+
+export async function write(
+  network: Network,
+  hosts: HostSelection,
+  command: string,
+  options: WriteOptions,
+): Promise<Result[]> {
+  checkOptions(options);
+  const selected = selectHosts(await loadCycle(network.settings, options), hosts, "write");
+  const judge = createJudge();
+  // A mistyped name stops the write before any host has been changed.
+  const mistyped = selected.find((one) => "refusal" in one);
+  const results: Result[] = [];
+  for (const one of mistyped ? [mistyped] : selected) {
+    const outcomes =
+      "refusal" in one
+        ? [
+            await recorded(
+              network,
+              refused({ host: one.name, command }, one.refusal),
+              factsOf(network.settings, undefined, options),
+            ),
+          ]
+        : await runLine(network, one.report, command, judge(command, one.report), options);
+    for (const { result, output } of outcomes) {
+      results.push(result);
+      const skipped = selected.filter(({ name }) => !results.some(({ host }) => host === name)).map(({ name }) => name);
+      const stops = result.status !== "ok" && result.status !== "dry_run";
+      if (stops && skipped.length > 0) {
+        result.hints = [...(result.hints ?? []), `the write stopped here, and was not sent to ${skipped.join(", ")}.`];
+      }
+      options.onResult?.(result, output, { hosts: selected.length });
+      if (stops) return results;
+    }
+  }
+  return results;
+}
+
+async function runLine(
+  network: Network,
+  report: HostReport,
+  command: string,
+  judgement: Judgement,
+  options: WriteOptions,
+): Promise<Outcome[]> {
+  if (judgement.class === "read") return readOnHost(network, report, [command], () => judgement, options);
+  return [await writeOnHost(network, { report, command, judgement, work: { lines: [command] } }, options)];
+}
+
+export async function writeOnHost(network: Network, job: WriteJob, options: WriteOptions): Promise<Outcome> {
+  const { settings } = network;
+  const { report, command, judgement } = job;
+  const subject = { host: report.host.host, command };
+  const situation = situationOf(settings, report, options);
+  const verdict = gate(judgement, { ...situation, verb: "write", lock: checkLock(settings, subject.host) });
+  const facts = {
+    ...factsOf(settings, report, options),
+    entries: "entries" in judgement ? judgement.entries : undefined,
+  };
+
+  const fallBackWith = async ({ pasteable, tier }: Allowed): Promise<Outcome> => {
+    const { fallBack } = await import("../../fallback/index.ts");
+    // No playbook can carry an upload's content, so that always goes to a person.
+    const pullRequests = { ...settings.pullRequests, enabled: settings.pullRequests.enabled && !job.upload };
+    const blocked = { ...subject, pasteable, tier, reason: options.reason, dryRun: situation.dryRun };
+    return { result: await fallBack({ ...settings, pullRequests }, blocked) };
+  };
+
+  if (verdict.action === "refuse") return recorded(network, refused(subject, verdict.refusal), facts);
+  if (verdict.action === "unreachable") return recorded(network, notDialled(subject, report), facts);
+  if (verdict.action === "dry_run") return recorded(network, dryRun(subject, verdict.allowed.pasteable, report), facts);
+  if (verdict.action === "fall_back") return recorded(network, await fallBackWith(verdict.allowed), facts);
+
+  const outcome = await sendWrite(network, job, subject, verdict, facts, options);
+  // The map claimed more than the host grants, so this is a limited host after all.
+  const isLimited = outcome.result.refusal?.cause === "needs_root";
+  return isLimited && "allowed" in verdict ? fallBackWith(verdict.allowed) : outcome;
+}
+
+async function recorded(network: Network, outcome: Outcome, facts: Partial<AuditEvent>): Promise<Outcome> {
+  await network.audit.record(eventOf(outcome.result, true, facts));
+  return outcome;
+}
+
+/** Sent at most once, and only after its pending record is on disk. */
+async function sendWrite(
+  network: Network,
+  job: WriteJob,
+  subject: Subject,
+  verdict: Verdict,
+  facts: Partial<AuditEvent>,
+  options: WriteOptions,
+): Promise<Outcome> {
+  const request = requestFor(network.settings, job.report, options, job.work);
+  // The login comes first, since the record names the certificate that it used.
+  const lease = await network.lease(job.report.host, job.report.access.user);
+  if (!lease.ok) {
+    const outcome =
+      verdict.action === "ask_host" ? refused(subject, verdict.refusal) : connectionFailed(subject, lease);
+    return recorded(network, outcome, facts);
+  }
+  lease.release(true);
+  const { certificateKeyId } = lease.connection;
+  const pending = await network.audit.beginWrite({ ...facts, ...subject, requestId: request.id, certificateKeyId });
+  if (!pending.ok) return notRecorded(subject, pending.message);
+
+  const frames: ResultFrame[] = [];
+  const sent = await send(network, job.report, {
+    host: subject.host,
+    verb: "write",
+    request,
+    upload: job.upload,
+    seconds: options.timeout ?? ("allowed" in verdict ? verdict.allowed.seconds : LIMITS.mostSeconds),
+    signal: options.signal,
+    onFrame: (frame) => (frame.type === "result" ? frames.push(frame) === 1 : (job.onFrame?.(frame) ?? false)),
+  });
+  const [frame] = frames;
+  const failure = sent.ok ? { ...badReply(subject.host, "the result is missing"), fate: "unknown" } : sent;
+  const outcome = frame
+    ? answered(subject, frame, "write")
+    : (failure.fate === "unknown" ? writeUnknown : connectionFailed)(subject, failure);
+
+  const { status, exit_code, refusal } = outcome.result;
+  await pending.finish(AUDIT_OUTCOMES[status], {
+    ...(status === "ok" || status === "failed" ? { exitCode: exit_code } : { detail: status }),
+    refusal: refusal && auditedRefusal(refusal, true),
+  });
+  return outcome;
+}

@@ -1,0 +1,39 @@
+import { type Refusal, refuse } from "../../shim/catalog/refusal.ts";
+import { UsageError } from "../errors.ts";
+import { oneLine } from "../printable.ts";
+import type { Cycle, HostReport, HostSelection } from "./types.ts";
+
+export type Selected = { name: string; report: HostReport } | { name: string; refusal: Refusal };
+
+/** Each host once, in the order named; a group in manifest order. */
+export function selectHosts(cycle: Cycle, selection: HostSelection, verb: "read" | "write"): Selected[] {
+  const names = [selection].flat().flatMap((list) => list.split(",").map((name) => name.trim()));
+  const selected = names.filter(Boolean).flatMap((name) => select(cycle.hosts, name, verb));
+  if (selected.length === 0) throw new UsageError("no host is named. Give a name, a list, @group or all.");
+  return [...new Map(selected.map((one) => [one.name, one])).values()];
+}
+
+function select(reports: HostReport[], name: string, verb: "read" | "write"): Selected[] {
+  const everything = name === "all" || name === "@all";
+  if (everything && verb === "write") {
+    const message = "a write goes to named hosts, never to `all`. Name each host.";
+    return [{ name, refusal: refuse("catalog", message, name) }];
+  }
+  const found = everything ? reports : find(reports, name);
+  if (found.length > 0) return found.map((report) => ({ name: report.host.host, report }));
+
+  const isGroup = name.startsWith("@");
+  const known = [...new Set(reports.flatMap(({ host }) => (isGroup ? host.groups.map((g) => `@${g}`) : host.host)))];
+  const message =
+    `${isGroup ? "the group " : ""}${oneLine(name)} is not in the access map, which has ` +
+    `${oneLine(known.join(", "), 200) || "none"}. List it in a manifest or an inventory, and run \`postern discover\`.`;
+  return [{ name, refusal: refuse("policy", message, name) }];
+}
+
+function find(reports: HostReport[], name: string): HostReport[] {
+  if (name.startsWith("@")) return reports.filter(({ host }) => host.groups.includes(name.slice(1)));
+  const report =
+    reports.find(({ host }) => host.host === name) ??
+    reports.find(({ host }) => host.host.toLowerCase() === name.toLowerCase());
+  return report ? [report] : [];
+}
