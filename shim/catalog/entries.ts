@@ -1,6 +1,9 @@
 // The whole catalog. What is not listed here is refused.
 import type { Advice, Entry } from "./entry.ts";
+import { NET_ADVICE, NET_ENTRIES } from "./net/index.ts";
+import { SYSTEM_ADVICE, SYSTEM_ENTRIES } from "./system/index.ts";
+import { SYSTEMD_ADVICE, SYSTEMD_ENTRIES } from "./systemd/index.ts";
 
-export const ENTRIES: Entry[] = [];
+export const ENTRIES: Entry[] = [...SYSTEMD_ENTRIES, ...SYSTEM_ENTRIES, ...NET_ENTRIES];
 
-export const ADVICE: Advice[] = [];
+export const ADVICE: Advice[] = [...SYSTEMD_ADVICE, ...SYSTEM_ADVICE, ...NET_ADVICE];

@@ -48,4 +48,8 @@ export const NEVER_CONTROLLED = words(`
   systemd-kexec systemd-exit systemd-suspend* systemd-hibernate* systemd-hybrid-sleep systemd-factory-reset*
   rescue* emergency* debug* *-debug-shell breakpoint-* initrd-* getty* *-getty* autovt@* system-update*
   dbus dbus-* systemd-logind systemd-user-sessions systemd-journald* rsyslog syslog* auditd user@* user-runtime-dir@*
+  openssh* sshswitch regenerate[-_]ssh* sssd* nslcd polkit systemd-homed systemd-sysusers systemd-firstboot userconfig
+  cloud-init* cloud-config cloud-final systemd-repart systemd-storagetm systemd-sysupdate* systemd-cryptsetup@*
+  systemd-network-* systemd-udev* udev wicked* ModemManager hostapd* netbird nebula* strongswan* ipsec frr openvswitch*
+  ovs-* ovsdb-* pve-firewall proxmox-firewall shorewall* ferm ctrl-alt-del console-shell
 `);

@@ -1,4 +1,8 @@
 // The code behind each `runner` that the catalog names.
-import type { Runner } from "./runner.ts";
 
-export const RUNNERS: Record<string, Runner> = {};
+import { NET_RUNNERS } from "./net/index.ts";
+import type { Runner } from "./runner.ts";
+import { SYSTEM_RUNNERS } from "./system/index.ts";
+import { SYSTEMD_RUNNERS } from "./systemd/index.ts";
+
+export const RUNNERS: Record<string, Runner> = { ...SYSTEMD_RUNNERS, ...SYSTEM_RUNNERS, ...NET_RUNNERS };

@@ -1,0 +1,26 @@
+import type { Advice, Entry } from "../entry.ts";
+import { subcommands, wordsOf } from "../shorthand.ts";
+import { DIAL } from "./dial.ts";
+import { LOOKUP } from "./lookup.ts";
+import { STATE } from "./state.ts";
+
+export const NET_ENTRIES: Entry[] = [...STATE, ...LOOKUP, ...DIAL];
+
+export const NET_ADVICE: Advice[] = [
+  {
+    commands: [
+      ...wordsOf("ifup ifdown dhclient netplan wg-quick iptables-restore"),
+      ...["ip link", "ip addr", "ip route", "ip neigh", "ip rule"].flatMap((object) =>
+        subcommands(object, "set add del delete flush replace"),
+      ),
+      ...subcommands("ufw", "enable disable allow deny delete reset reload"),
+      ...subcommands("nft", "add delete flush insert"),
+      ...subcommands("tailscale", "up down set login logout"),
+    ],
+    kind: "protected",
+    advice: "No tier changes a host's network or its firewall.",
+  },
+  { commands: ["wget"], kind: "catalog", advice: "Use curl -sS URL, or curl -sI URL for the headers." },
+  { commands: wordsOf("telnet nmap ncat netcat"), kind: "catalog", advice: "To test a port, use nc -zv HOST PORT." },
+  { commands: wordsOf("mtr tracepath"), kind: "catalog", advice: "Use traceroute -n HOST, or ping -c 5 HOST." },
+];

@@ -1,0 +1,31 @@
+// Short ways to write long flag tables, sibling commands and the rules that many entries share.
+import { type Call, hasFlag } from "./call.ts";
+import { type Definition, type Entry, type FlagRule, type Flags, read, toggle, type ValueType } from "./entry.ts";
+import { type Refusal, refuse } from "./refusal.ts";
+
+export const wordsOf = (list: string): string[] => list.trim().split(/\s+/);
+
+/** Flags that share a type or a rule. Blanks part the flags and commas their spellings: `"-n,--lines --width"`. */
+export function each(rule: ValueType | FlagRule, list: string): Flags {
+  const flags: Flags = {};
+  for (const spellings of wordsOf(list)) flags[spellings.replaceAll(",", ", ")] = rule;
+  return flags;
+}
+
+export const switches = (list: string): Flags => each(toggle, list);
+
+/** One read for each name, all alike. Here `accepts` and `refuses` hold only what follows the name. */
+export function reads(names: string[], definition: Definition): Entry[] {
+  return names.map((name) => {
+    const complete = (tails: string[]): string[] => tails.map((tail) => `${name} ${tail}`.trim());
+    return read(name, { ...definition, accepts: complete(definition.accepts), refuses: complete(definition.refuses) });
+  });
+}
+
+export const subcommands = (program: string, list: string): string[] =>
+  wordsOf(list).map((subcommand) => `${program} ${subcommand}`);
+
+/** A `judge` that wants at least one of the flags. */
+export function needsFlag(list: string, advice: string): (call: Call) => Refusal | undefined {
+  return (call) => (hasFlag(call, ...wordsOf(list)) ? undefined : refuse("catalog", advice, call.entry.name));
+}

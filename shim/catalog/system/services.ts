@@ -1,0 +1,84 @@
+// Fixed questions to the daemons on this host. None reaches another host or reads stored data.
+import { any, type Entry, optional, type Prefix, read, some, type ValueType, write } from "../entry.ts";
+import { loopbackHost, port } from "../net/targets.ts";
+import { each, needsFlag, reads, switches, wordsOf } from "../shorthand.ts";
+import { judgeGrantedUnit } from "../systemd/units.ts";
+import { between, count, matching, name, oneOf } from "../values.ts";
+
+// No "=" and no URL: libpq would take either for a whole connection string.
+const identifier = matching("NAME", "a name of letters, digits and _ . -", /^\w[\w.-]{0,62}$/);
+const postgresHost: ValueType = {
+  ...loopbackHost,
+  test: (word) => loopbackHost.test(word) || /^(\/var)?\/run\/postgresql\/?$/.test(word),
+};
+
+const redis: Prefix = {
+  spellings: ["redis-cli"],
+  flags: { "-h": loopbackHost, "-p": port, "-n": count, ...switches("--raw") },
+};
+const chrony: Prefix = { spellings: ["chronyc"], flags: { ...switches("-n -N -c"), "-h": loopbackHost, "-p": port } };
+
+export const SERVICES: Entry[] = [
+  read("nginx", {
+    // No -c, -g or -p: a configuration of the caller's choosing can load a module.
+    flags: switches("-t -T -q -v -V"),
+    judge: needsFlag("-t -T -v -V", "Use nginx -t to test its configuration, or systemctl start nginx to start it."),
+    runner: "needs-root",
+    accepts: ["nginx -t"],
+    refuses: ["nginx", "nginx -t -c /srv/app/data/nginx.conf"],
+  }),
+  write("nginx -s reload", 2, {
+    judge: (_call, { policy }) => judgeGrantedUnit("nginx", policy),
+    runner: "reload-nginx",
+    accepts: ["nginx -s reload"],
+    refuses: ["nginx -s stop"],
+  }),
+  read("pg_isready", {
+    flags: {
+      "-h, --host": postgresHost,
+      "-p, --port": port,
+      "-t, --timeout": between(1, 60),
+      ...each(identifier, "-U,--username -d,--dbname"),
+      ...switches("-q,--quiet"),
+    },
+    accepts: ["pg_isready -h localhost -U postgres"],
+    refuses: ["pg_isready -h db.example.org", "pg_isready -d host=db.example.org"],
+  }),
+  ...reads(["pg_lsclusters"], { flags: switches("-h,--no-header"), accepts: [""], refuses: ["--start"] }),
+  ...Object.entries({
+    ping: [],
+    dbsize: [],
+    info: [any(name)],
+    "slowlog get": [optional(count)],
+    "slowlog len": [],
+  }).map(([words, operands]) =>
+    read(`redis-cli ${words}`, {
+      under: [redis],
+      spellings: [words, words.toUpperCase()],
+      operands,
+      accepts: [`redis-cli -p 6380 ${words}`],
+      refuses: [`redis-cli -h cache.example.org ${words}`],
+    }),
+  ),
+  ...reads(["mysqladmin", "mariadb-admin"], {
+    flags: { "-h, --host": loopbackHost, "-P, --port": port, "-u, --user": identifier, ...switches("-s,--silent") },
+    operands: [some(oneOf(...wordsOf("ping status processlist extended-status version")))],
+    accepts: ["-u root status"],
+    refuses: ["shutdown", "ping drop app"],
+  }),
+  ...wordsOf("tracking sources sourcestats activity").map((report) =>
+    read(`chronyc ${report}`, {
+      under: [chrony],
+      spellings: [report],
+      flags: switches("-v -a"),
+      accepts: [`chronyc -n ${report}`],
+      refuses: [`chronyc -m ${report} makestep`],
+    }),
+  ),
+  read("fail2ban-client status", {
+    operands: [optional(name)],
+    runner: "needs-root",
+    accepts: ["fail2ban-client status sshd"],
+    refuses: ["fail2ban-client unban --all"],
+  }),
+];

@@ -1,0 +1,106 @@
+// ZFS, LVM, software RAID and btrfs.
+import { any, type Entry, optional, read, some, write } from "../entry.ts";
+import { each, reads, subcommands, switches, wordsOf } from "../shorthand.ts";
+import { count, matching, namePath, oneOf } from "../values.ts";
+import { columnList, disk } from "./disks.ts";
+import { sampled } from "./sampling.ts";
+
+const pool = matching("POOL", "a pool's name", /^[a-zA-Z][\w.:-]{0,254}$/);
+const dataset = matching("DATASET", "a dataset, a snapshot or a mount point", /^[\w/][\w .:@#/-]{0,254}$/);
+const volume = matching(
+  "VOLUME",
+  "a volume or a group, such as vg0/root",
+  /^(\/dev\/)?\w[\w.+-]{0,127}(\/\w[\w.+-]{0,127})?$/,
+);
+const stamp = { "-T": oneOf("d", "u") };
+const zfsTable = { ...switches("-H -p -r -j"), ...each(columnList, "-o -t -s -S"), "-d": count };
+
+export const VOLUMES: Entry[] = [
+  // No -c: it runs scripts in status and iostat, and clears events.
+  read("zpool status", {
+    ...sampled(pool),
+    flags: { ...switches("-x -v -P -L -g -p -s -t -D -e -i -j"), ...stamp },
+    accepts: ["zpool status -xv tank"],
+    refuses: ["zpool status -c smart"],
+  }),
+  ...reads(subcommands("zpool", "list iostat"), {
+    ...sampled(pool),
+    flags: { ...switches("-v -H -p -P -L -g -y -l -q -r -w"), "-o": columnList, ...stamp },
+    accepts: ["-v tank 1 3"],
+    refuses: ["tank 1"],
+  }),
+  read("zpool get", {
+    flags: { ...switches("-H -p"), "-o": columnList },
+    operands: [columnList, any(pool)],
+    accepts: ["zpool get all tank"],
+    refuses: ["zpool set autotrim=on tank"],
+  }),
+  ...reads(subcommands("zpool", "history events"), {
+    flags: switches("-i -l -v -H"),
+    operands: [any(pool)],
+    runner: "needs-root",
+    accepts: ["tank"],
+    refuses: ["-c", "-f"],
+  }),
+  write("zpool scrub", 2, {
+    flags: switches("-s -p"),
+    operands: [some(pool)],
+    accepts: ["zpool scrub tank"],
+    refuses: ["zpool scrub -w tank"],
+  }),
+  read("zfs list", {
+    flags: zfsTable,
+    operands: [any(dataset)],
+    accepts: ["zfs list -t snapshot -r tank"],
+    refuses: ["zfs destroy tank/a"],
+  }),
+  read("zfs get", {
+    flags: zfsTable,
+    operands: [columnList, any(dataset)],
+    accepts: ["zfs get -H used,quota tank/media"],
+    refuses: ["zfs get"],
+  }),
+  ...reads(["zfs version", "zpool version"], { accepts: [""], refuses: ["tank"] }),
+  ...reads(wordsOf("pvs vgs lvs pvdisplay vgdisplay lvdisplay"), {
+    // No --config, which can name a log file to write.
+    flags: {
+      ...switches("-a,--all -v,--verbose -m,--maps --noheadings --nosuffix --segments"),
+      ...each(columnList, "-o,--options -O,--sort --units --separator --reportformat"),
+    },
+    operands: [any(volume)],
+    runner: "needs-root",
+    accepts: ["--units g"],
+    refuses: ["--config 'log{file=\"/etc/motd\"}'"],
+  }),
+  ...[
+    ["--detail", "-D"],
+    ["--examine", "-E"],
+    ["--query", "-Q"],
+  ].map(([long, short]) =>
+    read(`mdadm ${long}`, {
+      spellings: [`mdadm ${long}`, `mdadm ${short}`],
+      flags: switches("-s,--scan -b,--brief -v,--verbose -t,--test -Y,--export"),
+      operands: [any(disk)],
+      runner: "needs-root",
+      accepts: [`mdadm ${short} /dev/md0`],
+      refuses: [`mdadm ${long} --stop /dev/md0`],
+    }),
+  ),
+  ...[
+    ...["show", "df", "usage"].map((verb) => ["filesystem", "fi", verb]),
+    ...["stats", "usage"].map((verb) => ["device", "dev", verb]),
+    ...["list", "show"].map((verb) => ["subvolume", "sub", verb]),
+    ["scrub", "scr", "status"],
+    ["balance", "bal", "status"],
+  ].map(([group, short, verb]) =>
+    read(`btrfs ${group} ${verb}`, {
+      // No -z, which resets the error counters.
+      spellings: [`btrfs ${group} ${verb}`, `btrfs ${short} ${verb}`],
+      flags: switches("-h,--human-readable -H -b --raw --si -g -m -T -t -c,--check -d -R -s -p -a -v"),
+      operands: [optional(namePath)],
+      runner: "in-folder",
+      accepts: [`btrfs ${short} ${verb} /mnt/pool`],
+      refuses: [`btrfs ${group} ${verb} -z /mnt/pool`],
+    }),
+  ),
+];

@@ -1,0 +1,115 @@
+// Never --host, --machine, --root or --image: they reach another system.
+import { any, type Entry, type Flags, never, type Prefix, read, some, type ValueType, write } from "../entry.ts";
+import { refuse } from "../refusal.ts";
+import { each, reads, subcommands, switches, wordsOf } from "../shorthand.ts";
+import { count, matching, oneOf } from "../values.ts";
+import { controlledUnit, grantedUnit, unitPattern } from "./units.ts";
+
+export const keywords = matching("WORD,…", "words parted by commas", /^[\w,+-]{1,1024}$/);
+
+const viewFlags: Flags = {
+  ...switches(`
+    -a,--all -l,--full -q,--quiet --failed --plain --value --reverse --before --after --with-dependencies --show-types
+    --no-pager --no-legend --no-ask-password --system --user`),
+  ...each(keywords, "-t,--type --state -p,--property -P --legend --timestamp"),
+  "-n, --lines": count,
+  // Not verbose or export: they print every field of a journal entry, and a core dump's fields hold an environment.
+  "-o, --output": matching("FORMAT", "short, short-iso or the like, or cat", /^(short[a-z-]{0,16}|cat|with-unit)$/),
+};
+const listFlags: Flags = { ...viewFlags, "-o, --output": oneOf("json", "json-pretty", "short") };
+
+const changeFlags: Flags = {
+  ...switches("-q,--quiet -l,--full --no-block --no-pager --no-ask-password --system"),
+  "--user": never("A write runs as root, so it reaches system units only."),
+};
+
+const control = { operands: [some(controlledUnit)], runner: "control-units", seconds: 120 };
+const CONTROL_VERBS = wordsOf("start stop restart reload try-restart reload-or-restart try-reload-or-restart");
+
+const service = (unit: ValueType): Prefix[] => [{ spellings: ["service"], operands: [unit] }];
+
+export const SYSTEMCTL: Entry[] = [
+  read("systemctl", {
+    flags: { ...listFlags, ...switches("--version") },
+    runner: "systemctl",
+    accepts: ["systemctl --failed --no-pager"],
+    refuses: ["systemctl enable nginx", "systemctl show-environment"],
+  }),
+  ...reads(subcommands("systemctl", "status is-active is-failed is-enabled list-dependencies"), {
+    flags: viewFlags,
+    operands: [any(unitPattern)],
+    runner: "systemctl",
+    accepts: ["nginx --no-pager"],
+    refuses: ["-H root@nas nginx"],
+  }),
+  ...reads(
+    subcommands(
+      "systemctl",
+      "list-units list-unit-files list-timers list-sockets list-jobs list-automounts list-paths",
+    ),
+    {
+      flags: listFlags,
+      operands: [any(unitPattern)],
+      runner: "systemctl",
+      accepts: ["--all 'docker*'"],
+      refuses: ["--root=/mnt"],
+    },
+  ),
+  ...reads(subcommands("systemctl", "is-system-running get-default"), {
+    flags: viewFlags,
+    runner: "systemctl",
+    accepts: [""],
+    refuses: ["--wait"],
+  }),
+  ...reads(subcommands("systemctl", "show cat"), {
+    flags: viewFlags,
+    operands: [any(unitPattern)],
+    runner: "unit-settings",
+    note: "Environment values and inline credentials are masked.",
+    accepts: ["nginx"],
+    refuses: ["-M box nginx"],
+  }),
+  ...CONTROL_VERBS.map((verb) =>
+    write(`systemctl ${verb}`, 2, {
+      ...control,
+      flags: changeFlags,
+      accepts: [`systemctl ${verb} nginx backup.timer`],
+      refuses: [`systemctl ${verb} ssh`, `systemctl ${verb} 'ngin*'`],
+    }),
+  ),
+  write("systemctl reset-failed", 2, {
+    flags: changeFlags,
+    operands: [any(grantedUnit)],
+    runner: "reset-units",
+    judge: (call, { policy }) =>
+      policy?.units && call.operands.length === 0
+        ? refuse("catalog", "This host limits the units that writes may touch. Name them: systemctl reset-failed UNIT")
+        : undefined,
+    accepts: ["systemctl reset-failed", "systemctl reset-failed backup.service"],
+    refuses: ["systemctl reset-failed '*'"],
+  }),
+  write("systemctl daemon-reload", 2, {
+    flags: changeFlags,
+    seconds: 120,
+    accepts: ["systemctl daemon-reload"],
+    refuses: ["systemctl daemon-reexec"],
+  }),
+  // `service` is carried out by systemctl, so that no init script is run by its name.
+  read("service status", {
+    under: service(unitPattern),
+    spellings: ["status"],
+    runner: "systemctl",
+    accepts: ["service nginx status"],
+    refuses: ["service --status-all"],
+  }),
+  ...wordsOf("start stop restart reload").map((verb) =>
+    write(`service ${verb}`, 2, {
+      ...control,
+      under: service(controlledUnit),
+      spellings: [verb],
+      operands: [],
+      accepts: [`service nginx ${verb}`],
+      refuses: [`service ssh ${verb}`],
+    }),
+  ),
+];

@@ -1,0 +1,18 @@
+import { isAddress } from "../../catalog/net/address.ts";
+import { hostOf, judgeAddress } from "../../catalog/net/targets.ts";
+import type { Refusal } from "../../catalog/refusal.ts";
+import { captureProgram } from "../../exec.ts";
+import type { Context } from "../runner.ts";
+
+/**
+ * The judged addresses of a host, which are all that the program then dials. Empty if the name has none.
+ * getent does the look-up because, unlike a look-up inside Node, it can be ended on a time-out.
+ */
+export async function resolveHost(host: string, context: Context): Promise<string[] | Refusal> {
+  if (host === "localhost") return ["127.0.0.1", "::1"];
+  if (isAddress(host)) return [host];
+  const { stdout } = await captureProgram(["getent", "ahosts", host], context);
+  const listed = stdout.split("\n").flatMap((line) => hostOf(line.split(/\s/)[0] ?? "") ?? []);
+  const addresses = [...new Set(listed.filter(isAddress))];
+  return addresses.map(judgeAddress).find(Boolean) ?? addresses;
+}

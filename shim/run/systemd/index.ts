@@ -1,0 +1,12 @@
+import type { Runner } from "../runner.ts";
+import { controlUnits, resetUnits } from "./change-units.ts";
+import { journalctl } from "./journalctl.ts";
+import { systemctl, unitSettings } from "./systemctl.ts";
+
+export const SYSTEMD_RUNNERS: Record<string, Runner> = {
+  systemctl,
+  journalctl,
+  "unit-settings": unitSettings,
+  "control-units": controlUnits,
+  "reset-units": resetUnits,
+};
