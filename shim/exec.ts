@@ -31,20 +31,22 @@ export interface Options {
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
 
-const searchPath = (policy: Policy): string[] => [...FIXED_PATH, ...(policy.path ?? [])];
+const searchPath = (policy: Policy): string[] => [...(policy.path ?? []), ...FIXED_PATH];
 
-/** Root must not run what another account could have put there. */
+/** Never runs what another account could have put there. */
 function isSafeProgram(path: string): boolean {
   try {
     const file = statSync(path, { throwIfNoEntry: false });
     if (!file?.isFile() || (file.mode & 0o111) === 0) return false;
-    return !isRoot() || [file, statSync(dirname(path))].every(({ uid, mode }) => uid === 0 && (mode & 0o002) === 0);
+    const owners = [0, process.getuid?.()];
+    return [file, statSync(dirname(path))].every(({ uid, mode }) => owners.includes(uid) && (mode & 0o002) === 0);
   } catch {
     return false;
   }
 }
 
 export function findProgram(name: string, policy: Policy): string | undefined {
+  if (name === process.execPath) return name;
   const candidates = name.startsWith("/") ? [name] : searchPath(policy).map((folder) => `${folder}/${name}`);
   return candidates.find(isSafeProgram);
 }

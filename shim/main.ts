@@ -1,1 +1,120 @@
-export {};
+// postern-shim: the forced command behind an agent's key. It answers probe, read and write, and starts no shell.
+import { userInfo } from "node:os";
+import { isRoot } from "./exec.ts";
+import { inspect } from "./inspect.ts";
+import { grantFor, loadPolicy } from "./policy.ts";
+import { EXIT, type Frame, PROTOCOL, requestSchema, VERBS } from "./protocol.ts";
+import { createHandoverSchema, type Handover, KEY_NAME, ROOT_HALF_FLAG } from "./root-half.ts";
+import type { Session } from "./session.ts";
+import { log } from "./syslog.ts";
+import { get } from "./verbs/get.ts";
+import { probe } from "./verbs/probe.ts";
+import { put } from "./verbs/put.ts";
+import { read } from "./verbs/read.ts";
+import { write } from "./verbs/write.ts";
+import { printFrame, watchParent } from "./wire/plain.ts";
+import { receive, sendFrame, watchStdin } from "./wire/rpc.ts";
+
+const USAGE = "this key answers only: probe | read <command line> | write <command line>. There is no shell.";
+
+const client = new AbortController();
+const clientGone = (): void => client.abort("gone");
+let reply: (frame: Frame) => Promise<void> = printFrame;
+
+const misuse = (message: string): Promise<void> => reply({ type: "error", code: "request", message });
+
+function openSession({ key, ...handover }: Handover, rootHalf: boolean): Session {
+  const grant = grantFor(loadPolicy(), key, Date.now());
+  return { ...handover, grant, rootHalf, reply, gone: client.signal, body: () => process.stdin };
+}
+
+function answer(session: Session): Promise<void> {
+  const { verb, request } = session;
+  const subjects = [request.lines, request.get, request.put].filter(Boolean).length;
+  const [line, ...more] = request.lines ?? [];
+  if (verb === "probe" && subjects === 0) return probe(session);
+  if (verb === "read" && subjects === 1 && request.lines) return read(session, request.lines);
+  if (verb === "read" && subjects === 1 && request.get) return get(session, request.get);
+  if (verb === "write" && subjects === 1 && line !== undefined && more.length === 0) return write(session, line);
+  if (verb === "write" && subjects === 1 && request.put) return put(session, request.put);
+  return misuse(USAGE);
+}
+
+function whoLoggedIn(): Pick<Handover, "account" | "from"> {
+  const from = /^[\w.:%-]+/.exec(process.env.SSH_CONNECTION ?? "")?.[0] ?? "-";
+  try {
+    const { username, homedir } = userInfo();
+    return { account: { name: username, home: homedir.startsWith("/") ? homedir : "/" }, from };
+  } catch {
+    return { account: { name: String(process.getuid?.()), home: "/" }, from };
+  }
+}
+
+/** The key's name comes from the forced command's arguments, and never from the request. */
+async function serveClient(key: string | null): Promise<void> {
+  const command = process.env.SSH_ORIGINAL_COMMAND ?? "";
+  const [, word, rest = ""] = /^\s*(\S+)\s*(.*)$/s.exec(command) ?? [];
+  const verb = VERBS.find((known) => known === word);
+  const caller = { key, ...whoLoggedIn() };
+
+  if (verb && rest.trimEnd() === "--rpc") {
+    reply = sendFrame;
+    const received = await receive(requestSchema);
+    if ("type" in received) return reply(received);
+    watchStdin(Boolean(received.message.put), clientGone);
+    return answer(openSession({ ...caller, verb, request: received.message }, false));
+  }
+
+  const request = {
+    protocol: PROTOCOL,
+    id: `ssh-${Date.now().toString(36)}-${process.pid}`,
+    lines: rest ? [rest] : undefined,
+  };
+  const session = openSession({ ...caller, verb: verb ?? "read", request }, false);
+  watchParent(clientGone);
+  if (verb) return answer(session);
+  await log(session, [{ event: "refused:verb", command: command.slice(0, 2000) }]);
+  return misuse(USAGE);
+}
+
+async function serveFirstHalf(): Promise<void> {
+  reply = sendFrame;
+  // The first half passes the request on only after this, so it knows that a sudo which hung has run nothing.
+  await reply({ type: "accepted", seconds: 0 });
+  const received = await receive(createHandoverSchema());
+  if ("type" in received) return reply(received);
+  watchStdin(Boolean(received.message.request.put), clientGone);
+  return answer(openSession(received.message, true));
+}
+
+/** sshd always sets SSH_CONNECTION and the first half never passes it on, so no client can pose as that half. */
+function isRootHalf(args: string[]): boolean {
+  const { SSH_CONNECTION, SSH_ORIGINAL_COMMAND, SUDO_UID } = process.env;
+  if (!isRoot() || SSH_CONNECTION !== undefined || SSH_ORIGINAL_COMMAND !== undefined) return false;
+  return args.length === 0 ? SUDO_UID !== undefined : args.join(" ") === ROOT_HALF_FLAG;
+}
+
+function main(args: string[]): Promise<void> {
+  if (isRootHalf(args)) return serveFirstHalf();
+  if (args.length === 0) return serveClient(null);
+  const [flag, key = ""] = args;
+  return flag === "--key" && args.length === 2 && KEY_NAME.test(key) ? serveClient(key) : inspect(args);
+}
+
+async function finish(error?: unknown): Promise<never> {
+  // Ends whatever read is still running.
+  clientGone();
+  if (error !== undefined) {
+    process.exitCode = EXIT.unknown;
+    const message = `the shim failed (${error instanceof Error ? error.message : error}). Look at the host before repeating a write.`;
+    await reply({ type: "error", code: "internal", message });
+  }
+  await reply({ type: "end" });
+  process.exit();
+}
+
+// A signal is taken as the client's going: a read ends with its programs, and a write runs on.
+for (const signal of ["SIGHUP", "SIGINT", "SIGTERM"]) process.on(signal, clientGone);
+process.on("uncaughtException", finish);
+process.umask(0o022);
+main(process.argv.slice(2)).then(() => finish(), finish);

@@ -12,6 +12,7 @@ export const EXIT = { usage: 2, unknown: 123, timeout: 124, needsHuman: 125, ref
 
 export const LIMITS = {
   lineBytes: 64 * 1024,
+  lineCommands: 100,
   batchLines: 1000,
   requestBytes: 1024 * 1024,
   defaultSeconds: 30,

@@ -13,8 +13,8 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   // discover
   // read
   // write
-  // check
-  // verbs
+  check: () => import("./check.ts"),
+  verbs: () => import("./verbs.ts"),
   hosts: () => import("./hosts.ts"),
   // map
   // propose

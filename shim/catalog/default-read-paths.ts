@@ -10,7 +10,7 @@ export const DEFAULT_READ_PATHS = `
   /etc/apt/sources.list /etc/apt/sources.list.d /etc/apt/apt.conf.d /etc/ssh/sshd_config /etc/ssh/sshd_config.d
   /etc/ssl/certs /usr/share/ca-certificates /etc/letsencrypt/live /etc/letsencrypt/archive /etc/letsencrypt/renewal
 
-  /etc/*-release /usr/lib/os-release /etc/debian_version /etc/issue /etc/hostname /etc/hosts /etc/timezone /etc/fstab
+  /etc/*release /usr/lib/os-release /etc/debian_version /etc/issue /etc/hostname /etc/hosts /etc/timezone /etc/fstab
   /etc/mtab /etc/passwd /etc/group /etc/nsswitch.conf /etc/services /etc/network/interfaces /etc/resolv.conf
   /run/systemd/resolve/*resolv.conf /run/resolvconf/resolv.conf /run/NetworkManager/*resolv.conf
   /run/reboot-required* /var/run/reboot-required*

@@ -24,6 +24,8 @@ export interface ValueType {
   test(text: string): boolean;
   /** An operand of this type may start with a dash. Only for runners that never put it where a flag could be. */
   dashed?: true;
+  /** No mask can see into such a value, so the host's log leaves it out. */
+  opaque?: true;
   /** Globs expand in such an operand, and the protected list and the policy judge it. */
   path?: PathUse;
   /** Refuses a well-formed value that is protected or outside the policy. */

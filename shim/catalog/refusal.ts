@@ -26,3 +26,24 @@ export function isRefusal(value: unknown): value is Refusal {
 export function formatRefusal(refusal: Refusal): string {
   return `postern: refused (${refusal.kind}): ${refusal.message}`;
 }
+
+const GRAVEST_FIRST: RefusalKind[] = ["protected", "locked", "catalog", "policy", "tier"];
+const MOST_MESSAGES = 8;
+
+/** One refusal that tells of them all, under the kind that is hardest to get past. */
+export function mergeRefusals(refusals: Refusal[]): Refusal | undefined {
+  const sorted = [...refusals].sort((a, b) => GRAVEST_FIRST.indexOf(a.kind) - GRAVEST_FIRST.indexOf(b.kind));
+  const [gravest] = sorted;
+  if (!gravest || sorted.length === 1) return gravest;
+  const messages = [...new Set(sorted.map(({ message }) => message))];
+  const more = messages.length > MOST_MESSAGES ? [`… and ${messages.length - MOST_MESSAGES} more.`] : [];
+  const message = [...messages.slice(0, MOST_MESSAGES), ...more].join("\n  ");
+  const merged = {
+    kind: gravest.kind,
+    message,
+    words: [...new Set(sorted.flatMap(({ words }) => words))].slice(0, 50),
+  };
+  return gravest.cause && sorted.every(({ cause }) => cause === gravest.cause)
+    ? { ...merged, cause: gravest.cause }
+    : merged;
+}

@@ -1,8 +1,16 @@
 // The code behind each `runner` that the catalog names.
 
+import { GLUE_RUNNERS } from "./glue.ts";
 import { NET_RUNNERS } from "./net/index.ts";
+import { operationRunner } from "./operation.ts";
 import type { Runner } from "./runner.ts";
 import { SYSTEM_RUNNERS } from "./system/index.ts";
 import { SYSTEMD_RUNNERS } from "./systemd/index.ts";
 
-export const RUNNERS: Record<string, Runner> = { ...SYSTEMD_RUNNERS, ...SYSTEM_RUNNERS, ...NET_RUNNERS };
+export const RUNNERS: Record<string, Runner> = {
+  ...SYSTEMD_RUNNERS,
+  ...SYSTEM_RUNNERS,
+  ...NET_RUNNERS,
+  ...GLUE_RUNNERS,
+  operation: operationRunner,
+};

@@ -1,0 +1,37 @@
+import type { Command } from "commander";
+import { formatVerbs } from "../../shim/catalog/describe.ts";
+import { diffVerbs } from "../../shim/catalog/diff-verbs.ts";
+import { loadPolicy, verbs } from "../check.ts";
+import { UsageError } from "../errors.ts";
+import { printable } from "../printable.ts";
+import { readUserText } from "../storage.ts";
+import { printJson } from "./print.ts";
+
+interface Flags {
+  json?: boolean;
+  policy?: string;
+  diff?: string;
+}
+
+export function register(program: Command): void {
+  program
+    .command("verbs")
+    .description("list all that the key can do")
+    .option("--json", "print the list as JSON")
+    .option("--policy <file>", "list only what this host policy allows, with its operations")
+    .option("--diff <old.json>", "print only what has been added since that output of --json")
+    .action(run);
+}
+
+function run(flags: Flags): void {
+  const now = verbs(flags.policy === undefined ? undefined : loadPolicy(flags.policy));
+  if (flags.diff === undefined) {
+    if (flags.json) printJson(now, 2);
+    else process.stdout.write(printable(formatVerbs(now)));
+    return;
+  }
+  const added = diffVerbs(readUserText(flags.diff, "the earlier verb list"), now);
+  if (!added) throw new UsageError(`${flags.diff} is not a verb list. Make one with: postern verbs --json`);
+  if (flags.json) printJson({ added }, 2);
+  else process.stdout.write(printable(added.length > 0 ? `${added.join("\n")}\n` : "Nothing was added.\n"));
+}

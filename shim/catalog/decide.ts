@@ -1,0 +1,177 @@
+// The one decision on a line. `postern check`, the client and the shim all call it.
+import { posix } from "node:path";
+import { LIMITS } from "../protocol.ts";
+import { type Call, operandValues } from "./call.ts";
+import { ADVICE, ENTRIES } from "./entries.ts";
+import type { Entry, Scope } from "./entry.ts";
+import { explainMismatch } from "./explain.ts";
+import { judgeCall } from "./judge-call.ts";
+import { matchCommand } from "./match.ts";
+import type { OperationOutline, Tier } from "./operation-schema.ts";
+import { operationEntries } from "./operations.ts";
+import { type Command, type Joiner, LAST_STATUS, parseLine } from "./parse-line.ts";
+import type { Policy } from "./policy-schema.ts";
+import { isRefusal, mergeRefusals, type Refusal, refuse } from "./refusal.ts";
+import { secondsIn } from "./values.ts";
+import { unwrap } from "./wrappers.ts";
+
+export interface Stage extends Omit<Command, "words"> {
+  call: Call;
+  /** Where it was judged to run. */
+  cwd: string;
+  sudo: boolean;
+  /** From a `timeout` prefix. */
+  seconds: number | undefined;
+}
+
+export interface Step {
+  joiner: Joiner;
+  source: string;
+  stages: Stage[];
+}
+
+export interface Accepted {
+  class: "read" | "write";
+  tier: Tier;
+  entries: string[];
+  /** How long the line gets where the caller does not say. */
+  seconds: number;
+  /** The line on one line, without comments, for a person's shell. */
+  pasteable: string;
+  steps: Step[];
+}
+
+export interface Refused {
+  class: "refused";
+  refusal: Refusal;
+  /** Whether the line was meant as a write. */
+  write: boolean;
+}
+
+export type Decision = Accepted | Refused;
+
+export interface DecideOptions {
+  /** Without one, only the catalog and the protected list judge. */
+  policy?: Policy | undefined;
+  /** What a host's probe said of its operations. A policy brings its own. */
+  operations?: Record<string, OperationOutline> | undefined;
+  /** The account's home. Only the shim gives it, and then judges paths by where they lead. */
+  home?: string;
+}
+
+/** Where a relative path starts when there is no host to ask. */
+const SOME_HOME = "/home/user";
+
+/** Reads a line's commands in order, since a `cd` bears on those after it. */
+class Reading {
+  readonly refusals: Refusal[] = [];
+  write = false;
+  constructor(
+    private readonly entries: readonly Entry[],
+    private scope: Scope,
+  ) {}
+
+  private refuse(refusal: Refusal): undefined {
+    this.refusals.push(refusal);
+    return undefined;
+  }
+
+  stage({ words: typed, ...redirections }: Command, position: number, pipeline: Command[]): Stage | undefined {
+    const unwrapped = unwrap(typed);
+    if (isRefusal(unwrapped)) return this.refuse(unwrapped);
+    const { words, sudo, seconds } = unwrapped;
+    const texts = words.map(({ text }) => text);
+    if (texts.some((text) => text.includes(LAST_STATUS)) && !["echo", "printf", "test", "["].includes(texts[0] ?? "")) {
+      return this.refuse(
+        refuse("catalog", "$? is filled in only for echo, printf and test. Single quotes keep it as text.", "$?"),
+      );
+    }
+    const attempts = matchCommand(words, this.entries);
+    const [best] = attempts;
+    if (!best?.call || best.faults.length > 0) {
+      const refusal = explainMismatch(texts, attempts, this.entries, ADVICE);
+      this.write ||= best?.call?.entry.class === "write" || refusal.kind === "protected";
+      return this.refuse(refusal);
+    }
+    const { call } = best;
+    const { name, filter } = call.entry;
+    const { cwd } = this.scope;
+    this.write ||= call.entry.class === "write";
+    if ((position > 0 && !filter) || (name === "cd" && pipeline.length > 1)) {
+      const filters = this.entries.flatMap((entry) => (entry.filter ? entry.name : [])).join(", ");
+      return this.refuse(
+        refuse(
+          "catalog",
+          `${name} can't be part of this pipeline: only a filter may follow a | (${filters}). Use && or ;.`,
+          name,
+        ),
+      );
+    }
+    this.refusals.push(...judgeCall(call, this.scope).slice(0, 100));
+    if (name === "cd") this.scope = { ...this.scope, cwd: posix.resolve(cwd, ...operandValues(call)) };
+    return { ...redirections, call, cwd, sudo, seconds };
+  }
+}
+
+function secondsFor(steps: Step[]): number {
+  const longest = (step: Step): number =>
+    Math.max(...step.stages.map(({ call, seconds }) => Math.max(call.entry.seconds ?? 0, seconds ?? 0)));
+  const sleeps = steps
+    .flatMap((step) => step.stages)
+    .flatMap(({ call }) => (call.entry.name === "sleep" ? operandValues(call).map(secondsIn) : []));
+  const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
+  return Math.min(
+    Math.ceil(Math.max(LIMITS.defaultSeconds, sum(steps.map(longest))) + sum(sleeps)),
+    LIMITS.mostSeconds,
+  );
+}
+
+function refused(refusal: Refusal, write = false): Refused {
+  return { class: "refused", refusal, write };
+}
+
+export function decide(line: string, { policy, operations, home }: DecideOptions = {}): Decision {
+  if (Buffer.byteLength(line) > LIMITS.lineBytes) {
+    return refused(
+      refuse(
+        "catalog",
+        `the line is longer than ${LIMITS.lineBytes} bytes. Split it, and send the parts with --batch.`,
+      ),
+    );
+  }
+  const pipelines = parseLine(line);
+  if (isRefusal(pipelines)) return refused(pipelines);
+  if (pipelines.flatMap(({ commands }) => commands).length > LIMITS.lineCommands) {
+    return refused(
+      refuse(
+        "catalog",
+        `the line has more than ${LIMITS.lineCommands} commands. Split it, and send the parts with --batch.`,
+      ),
+    );
+  }
+
+  const entries = [
+    ...ENTRIES,
+    ...operationEntries(policy?.operations ?? operations ?? {}, Boolean(policy?.operations)),
+  ];
+  const reading = new Reading(entries, { policy, cwd: home ?? SOME_HOME, onHost: home !== undefined });
+  const steps = pipelines.map(({ joiner, source, commands }) => ({
+    joiner,
+    source,
+    stages: commands.flatMap((command, position) => reading.stage(command, position, commands) ?? []),
+  }));
+  const refusal = mergeRefusals(reading.refusals);
+  if (refusal) return refused(refusal, reading.write);
+
+  const calls = steps.flatMap(({ stages }) => stages.map(({ call }) => call));
+  return {
+    class: reading.write ? "write" : "read",
+    tier: Math.max(...calls.map(({ tier }) => tier)) as Tier,
+    entries: [...new Set(calls.map(({ entry }) => entry.name))],
+    seconds: secondsFor(steps),
+    pasteable: steps
+      .map(({ joiner, source }, index) => (index === 0 ? "" : joiner === ";" ? "; " : ` ${joiner} `) + source)
+      .join(""),
+    steps,
+  };
+}

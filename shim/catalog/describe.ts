@@ -1,0 +1,135 @@
+// All that a key can do, as data and as text.
+import { DEFAULT_READ_PATHS } from "./default-read-paths.ts";
+import { ENTRIES } from "./entries.ts";
+import type { Entry } from "./entry.ts";
+import { isDisabled } from "./judge-call.ts";
+import { spellingsOf } from "./match.ts";
+import { operationEntries } from "./operations.ts";
+import { DEFAULTS, type Policy } from "./policy-schema.ts";
+import { NEVER_CONTROLLED, NEVER_READ, NEVER_WRITTEN, SECRET_FOLDERS } from "./protected.ts";
+import { quote } from "./quote.ts";
+import { flagUsage, usageOf } from "./usage.ts";
+
+export interface VerbDescription {
+  name: string;
+  class: "read" | "write";
+  tier: number;
+  usage: string;
+  /** Other ways to type its last words. */
+  aliases: string[];
+  flags: string[];
+  /** Whether it may follow a `|`. */
+  filter: boolean;
+  seconds: number | null;
+  note: string | null;
+  /** What a site operation starts. */
+  runs?: string;
+}
+
+export interface Verbs {
+  version: 1;
+  max_tier: number;
+  commands: VerbDescription[];
+  /** Where those commands may act. */
+  scope: Record<
+    "read_paths" | "write_paths" | "compose_projects" | "containers" | "units" | "http_targets" | "path" | "keys",
+    string[]
+  >;
+  protected: Record<"secret_folders" | "never_read" | "never_written" | "never_started_or_stopped", string[]>;
+}
+
+const transfer = (name: string, kind: Entry["class"], tier: number, usage: string, note: string): VerbDescription => ({
+  name,
+  class: kind,
+  tier,
+  usage,
+  note,
+  aliases: [],
+  flags: [],
+  filter: false,
+  seconds: null,
+});
+
+function describeEntry(entry: Entry, policy: Policy | undefined): VerbDescription {
+  const operation = entry.runner === "operation" ? policy?.operations?.[entry.name] : undefined;
+  const prefixFlags = (entry.under ?? []).flatMap(({ spellings, flags }) =>
+    flagUsage(flags).map((flag) => `${spellings[0]}: ${flag}`),
+  );
+  const types = operation?.args?.map(({ name, ...type }) => `, {${name}} is ${JSON.stringify(type)}`).join("");
+  return {
+    name: entry.name,
+    class: entry.class,
+    tier: entry.tier,
+    usage: usageOf(entry),
+    aliases: spellingsOf(entry).slice(1).filter(Boolean),
+    flags: [...prefixFlags, ...flagUsage(entry.flags)],
+    filter: Boolean(entry.filter),
+    seconds: entry.seconds ?? null,
+    note: entry.note ?? null,
+    ...(operation && {
+      runs: `${operation.run.map(quote).join(" ")}${operation.user ? ` as ${operation.user}` : ""}${types ?? ""}`,
+    }),
+  };
+}
+
+/** With a policy, only what it leaves allowed. Without one, the whole catalog at every tier. */
+export function describeVerbs(policy?: Policy): Verbs {
+  const maxTier = policy ? (policy.max_tier ?? DEFAULTS.maxTier) : 3;
+  const commands = [
+    ...[...ENTRIES, ...operationEntries(policy?.operations ?? {}, true)].map((entry) => describeEntry(entry, policy)),
+    transfer("get", "read", 1, "postern get HOST FILE LOCAL", "Up to 100 MB, masked."),
+    transfer("put", "write", 3, "postern put HOST LOCAL WRITABLE", "Up to 100 MB. Keeps owner, mode and a backup."),
+  ];
+  const keys = Object.entries(policy?.keys ?? {}).map(
+    ([name, { max_tier = maxTier, expires }]) =>
+      `${name} (tier ${Math.min(max_tier, maxTier)}${expires ? `, until ${expires}` : ""})`,
+  );
+  return {
+    version: 1,
+    max_tier: maxTier,
+    commands: commands.filter(({ name, tier }) => tier <= maxTier && !isDisabled(name, policy)),
+    scope: {
+      read_paths: [...DEFAULT_READ_PATHS, ...(policy?.read_paths ?? [])],
+      write_paths: policy?.write_paths ?? [],
+      compose_projects: ["(those that the engine knows)", ...(policy?.compose_projects ?? [])],
+      containers: policy?.containers ?? ["*"],
+      units: policy?.units ?? ["*"],
+      http_targets: ["(loopback, health paths only)", ...(policy?.http_targets ?? [])],
+      path: policy?.path ?? [],
+      keys: keys.length > 0 ? keys : ["*"],
+    },
+    protected: {
+      secret_folders: SECRET_FOLDERS,
+      never_read: NEVER_READ,
+      never_written: NEVER_WRITTEN,
+      never_started_or_stopped: NEVER_CONTROLLED,
+    },
+  };
+}
+
+export const HEADINGS: Record<number, string> = { 1: "Reads (tier 1)", 2: "Writes (tier 2)", 3: "Writes (tier 3)" };
+
+function formatCommand({ usage, aliases, flags, filter, seconds, note, runs }: VerbDescription): string[] {
+  const details = [
+    flags.join(", "),
+    aliases.length > 0 && `also: ${aliases.join(", ")}`,
+    runs && `runs: ${runs}`,
+    [note, filter && "May follow a |.", seconds && `Gets ${seconds} s.`].filter(Boolean).join(" "),
+  ];
+  return [`  ${usage}`, ...details.flatMap((detail) => (detail ? `      ${detail}` : []))];
+}
+
+export function formatVerbs(verbs: Verbs): string {
+  const lists = (record: Record<string, string[]>): string[] =>
+    Object.entries(record).map(([name, items]) => `  ${name}: ${items.join(" ") || "(none)"}`);
+  const tiers = Object.entries(HEADINGS).map(([tier, heading]) => [
+    heading,
+    ...verbs.commands.filter((command) => command.tier === Number(tier)).flatMap(formatCommand),
+  ]);
+  const sections = [
+    ...tiers.filter((lines) => lines.length > 1),
+    ["Scope", ...lists(verbs.scope)],
+    ["Protected, whatever the policy says", ...lists(verbs.protected)],
+  ];
+  return `${sections.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+}

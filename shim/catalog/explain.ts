@@ -1,0 +1,96 @@
+// Words a catalog refusal: every word at fault, and the nearest form that is allowed.
+import { buildArgv } from "./call.ts";
+import type { Advice, Entry } from "./entry.ts";
+import { type Attempt, programsOf } from "./match.ts";
+import type { Fault } from "./match-flags.ts";
+import { quote } from "./quote.ts";
+import { type Refusal, refuse } from "./refusal.ts";
+import { flagUsage, usageOf } from "./usage.ts";
+
+const MOST_FAULTS = 12;
+const clip = (text: string, most: number): string => (text.length > most ? `${text.slice(0, most)}…` : text);
+const shown = (word: string): string => quote(clip(word, 80));
+
+function listFaults(faults: Fault[]): string {
+  const sentences = faults
+    .slice(0, MOST_FAULTS)
+    .map(({ word, why }) => `${word && `${shown(word)} `}${why}`.replace(/\.$/, ""));
+  return [...new Set(sentences)].join("; ");
+}
+
+/** Whether one slip of the fingers turns one word into the other. */
+function isOneSlipFrom(typed: string, known: string): boolean {
+  let same = 0;
+  while (same < typed.length && typed[same] === known[same]) same++;
+  const [a, b] = [typed.slice(same), known.slice(same)];
+  const swapped = `${a[1]}${a[0]}${a.slice(2)}`;
+  return known.length > 3 && (a.slice(1) === b || a === b.slice(1) || a.slice(1) === b.slice(1) || swapped === b);
+}
+
+function findAdvice(words: string[], advice: readonly Advice[], longerThan: number): Refusal | undefined {
+  const plain = words.filter((word) => !word.startsWith("-"));
+  const fitting = advice.flatMap((item) =>
+    item.commands
+      .map((command) => ({ item, command, named: command.split(" ") }))
+      .filter(
+        ({ named }) =>
+          named.length > longerThan && [words, plain].some((typed) => named.every((word, at) => typed[at] === word)),
+      ),
+  );
+  const [best] = fitting.sort((a, b) => b.named.length - a.named.length);
+  return (
+    best &&
+    refuse(best.item.kind, `${best.command} is not allowed: ${best.item.advice.replace(/\.?$/, ".")}`, best.command)
+  );
+}
+
+function unknownCommand(program: string, entries: readonly Entry[]): Refusal {
+  const near = entries
+    .flatMap(programsOf)
+    .find((known) => isOneSlipFrom(program.toLowerCase(), known) || known === program.toLowerCase());
+  const next = /^\w+=/.test(program)
+    ? "Variables can't be set: leave it out."
+    : `${near ? `Did you mean ${near}? ` : ""}"postern verbs" lists what is.`;
+  return refuse("catalog", `${shown(program)} is not an allowed command. ${next}`, clip(program, 80));
+}
+
+function unknownSubcommand(attempts: Attempt[], furthest: Attempt): Refusal {
+  const nearest = attempts.filter(({ named }) => named.length === furthest.named.length).map(({ entry }) => entry.name);
+  const typed = [...furthest.named, ...(furthest.stray === undefined ? [] : [shown(furthest.stray)])].join(" ");
+  const faults = furthest.faults.length > 0 ? ` Also, ${listFaults(furthest.faults)}.` : "";
+  const message = `${typed} is not an allowed command.${faults} Nearest allowed: ${clip(nearest.join(", "), 600)}.`;
+  return refuse("catalog", message, typed, ...furthest.faults.slice(0, MOST_FAULTS).map(({ word }) => word));
+}
+
+function faultyWords({ entry, call, faults }: Attempt): Refusal {
+  const onlyFlags = faults.every(({ why }) => /^is not (an allowed flag|allowed:)/.test(why));
+  const always = entry.always ?? [];
+  const nearest =
+    call && onlyFlags
+      ? buildArgv(call)
+          .filter((word) => !always.includes(word))
+          .map(quote)
+          .join(" ")
+      : usageOf(entry);
+  const flags = faults.some(({ why }) => why === "is not an allowed flag") ? flagUsage(entry.flags).join(", ") : "";
+  const message = `${entry.name}: ${listFaults(faults)}. Nearest allowed: ${clip(nearest, 300)}${flags && ` (flags: ${clip(flags, 500)})`}`;
+  return refuse(
+    "catalog",
+    message,
+    ...faults.slice(0, MOST_FAULTS).flatMap(({ word }) => (word ? clip(word, 80) : [])),
+  );
+}
+
+export function explainMismatch(
+  words: string[],
+  attempts: Attempt[],
+  entries: readonly Entry[],
+  advice: readonly Advice[],
+): Refusal {
+  const [best] = attempts;
+  const advised = findAdvice(words, advice, best?.call ? best.named.length : 0);
+  if (!best) return { ...(advised ?? unknownCommand(words[0] ?? "", entries)), cause: "unknown_command" };
+  if (advised) return advised;
+  const furthest = attempts.reduce((a, b) => (b.named.length > a.named.length ? b : a));
+  return furthest.call ? faultyWords(furthest) : unknownSubcommand(attempts, furthest);
+}

@@ -1,0 +1,120 @@
+// The small commands that join a line together, and advice on what only a shell could do.
+import { type Advice, any, type Entry, type Grammar, read, some, toggles, type ValueType } from "./entry.ts";
+import { matching, name, namePath, oneOf, secondsIn, text } from "./values.ts";
+
+const MOST_SLEEP_SECONDS = 120;
+const literal: ValueType = { ...text, dashed: true };
+const keyword = (...words: string[]): ValueType => ({ ...oneOf(...words), dashed: true });
+
+const pause: ValueType = {
+  name: "SECONDS",
+  expects: `a time of at most ${MOST_SLEEP_SECONDS} seconds`,
+  test: (word) => secondsIn(word) <= MOST_SLEEP_SECONDS,
+};
+
+// Only %s, %d and %b: a width could ask for gigabytes.
+const format: ValueType = {
+  ...matching(
+    "FORMAT",
+    "text with %s, %d, %b or %%, and widths under 100",
+    /^(?!-v)(?:[^%]|%%|%-?\d{0,2}[sdb]){0,4096}$/,
+  ),
+  dashed: true,
+};
+
+const FILE_TESTS = ["-e", "-f", "-d", "-r", "-w", "-x", "-s", "-L", "-h", "-S", "-p", "-b", "-c"];
+const COMPARISONS = ["=", "==", "!=", "-eq", "-ne", "-lt", "-le", "-gt", "-ge"];
+
+function condition(closing: ValueType[]): Grammar {
+  return {
+    usage: `[!] ${FILE_TESTS.join("|")} PATH | -n|-z TEXT | TEXT ${COMPARISONS.join("|")} TEXT${closing.length ? " ]" : ""}`,
+    slots(words) {
+      const negation = words[0] === "!" ? [keyword("!")] : [];
+      const [first = "", second = ""] = words.slice(negation.length);
+      if (COMPARISONS.includes(second)) return [...negation, literal, keyword(...COMPARISONS), literal, ...closing];
+      if (first === "-n" || first === "-z") return [...negation, keyword(first), literal, ...closing];
+      return [...negation, keyword(...FILE_TESTS), namePath, ...closing];
+    },
+  };
+}
+
+export const GLUE: Entry[] = [
+  read("cd", { operands: [namePath], runner: "cd", accepts: ["cd /srv/app && pwd"], refuses: ["cd", "cd /root/.ssh"] }),
+  read("pwd", { runner: "pwd", accepts: ["pwd"], refuses: ["pwd x"] }),
+  read("true", { spellings: ["true", ":"], runner: "true", accepts: ["false || true"], refuses: ["true x"] }),
+  read("false", { runner: "false", accepts: ["false"], refuses: ["false x"] }),
+  read("echo", {
+    flags: toggles("-n", "-e", "-E"),
+    flagsFirst: true,
+    operands: [any(literal)],
+    runner: "echo",
+    note: "Prints its words as typed, and $? as the last exit code.",
+    accepts: ["echo --- state ---", 'false; echo "exit $?"'],
+    refuses: ["echo $HOME", "echo x > /tmp/x"],
+  }),
+  read("printf", {
+    operands: [format, any(literal)],
+    runner: "printf",
+    accepts: ["printf '%s\\n' a b", `printf -- '--- %s ---\\n' logs`],
+    refuses: ["printf %999999999s x", "printf -v x y"],
+  }),
+  read("test", {
+    flagsFirst: true,
+    operands: condition([]),
+    runner: "test",
+    accepts: ["test -w /srv/app"],
+    refuses: ["test -f /root/.ssh/id"],
+  }),
+  read("[", {
+    flagsFirst: true,
+    operands: condition([keyword("]")]),
+    runner: "test",
+    accepts: ["[ ! -d /srv/app ]", "true; [ $? -eq 0 ]"],
+    refuses: ["[ -f /etc/hosts"],
+  }),
+  read("sleep", {
+    operands: [pause],
+    runner: "sleep",
+    accepts: ["sleep 0.5"],
+    refuses: ["sleep infinity", "sleep 1h"],
+  }),
+  read("which", {
+    spellings: ["which", "command -v", "type -p", "type -P"],
+    operands: [some(name)],
+    runner: "which",
+    note: "Looks in the shim's fixed PATH.",
+    accepts: ["which smartctl", "command -v docker"],
+    refuses: ["command docker ps"],
+  }),
+];
+
+const list = (names: string): string[] => names.split(" ");
+
+export const GLUE_ADVICE: Advice[] = [
+  {
+    commands: list("for while until if case do then else fi done { } [[ ! xargs watch parallel"),
+    kind: "catalog",
+    advice: "loops and conditions need a shell. Use && and ||, name several operands, or send the lines with --batch",
+  },
+  {
+    commands: list("sh bash dash zsh ash fish su eval exec source . python python3 perl ruby node php nohup time nice"),
+    kind: "catalog",
+    advice:
+      "the host runs no shell or script. Send the commands themselves, several with --batch, and process their output locally",
+  },
+  {
+    commands: list("env printenv export set unset"),
+    kind: "catalog",
+    advice: "there are no variables, and environments hold secrets",
+  },
+  {
+    commands: list("less more vi vim nano view"),
+    kind: "catalog",
+    advice: "nothing is interactive. Use cat, head or tail, and postern put to edit",
+  },
+  {
+    commands: list("tee dd cp mv scp rsync"),
+    kind: "catalog",
+    advice: "files move only with postern get and postern put",
+  },
+];

@@ -1,0 +1,39 @@
+// Expands wildcards as a shell does, but never lists a secret folder.
+import { promises as fs } from "node:fs";
+import { judgeProtected } from "../catalog/path-rules.ts";
+import { compileWildcard, hasWildcard, unescapeWildcards } from "../catalog/wildcard.ts";
+import type { Context } from "../run/runner.ts";
+import { absolute, resolvePath } from "./resolve.ts";
+
+export const MOST_MATCHES = 50_000;
+
+async function namesIn(folder: string, context: Context): Promise<string[]> {
+  const path = await resolvePath(folder || ".", context.cwd);
+  return judgeProtected(path, "name", context.policy) ? [] : fs.readdir(path).catch(() => []);
+}
+
+/** The matches as they would be typed, in order. Undefined where there are too many. */
+export async function expandGlob(glob: string, context: Context): Promise<string[] | undefined> {
+  const steps = glob.split("/");
+  let found = [""];
+  for (const [index, step] of steps.entries()) {
+    const slash = index < steps.length - 1 ? "/" : "";
+    const matches = compileWildcard(step);
+    const visible = (name: string): boolean => !name.startsWith(".") || /^\\?\./.test(step);
+    const next: string[] = [];
+    for (const folder of found) {
+      const names = hasWildcard(step)
+        ? (await namesIn(folder, context)).filter((name) => visible(name) && matches(name))
+        : [unescapeWildcards(step)];
+      if (next.length + names.length > MOST_MATCHES || context.signal.aborted) return undefined;
+      for (const name of names) next.push(folder + name + slash);
+    }
+    found = next;
+  }
+  const exists = (path: string): Promise<boolean> => fs.lstat(absolute(path, context.cwd)).then(Boolean, () => false);
+  const existing = hasWildcard(steps.at(-1) ?? "") ? undefined : await Promise.all(found.map(exists));
+  return found
+    .filter((_, index) => existing?.[index] ?? true)
+    .sort()
+    .map((path) => (path.startsWith("-") ? `./${path}` : path));
+}

@@ -1,0 +1,77 @@
+// Finds where a path leads, and judges that place.
+import { promises as fs } from "node:fs";
+import { posix } from "node:path";
+import { DEFAULT_READ_PATHS } from "../catalog/default-read-paths.ts";
+import type { PathUse } from "../catalog/entry.ts";
+import { judgePath } from "../catalog/path-rules.ts";
+import type { Policy } from "../catalog/policy-schema.ts";
+import type { Refusal } from "../catalog/refusal.ts";
+import { escapeWildcards, hasWildcard } from "../catalog/wildcard.ts";
+
+const MOST_LINKS = 16;
+
+/** Not normalised: `..` after a link leaves the link's target, and not its name. */
+export const absolute = (path: string, cwd: string): string => (path.startsWith("/") ? path : `${cwd}/${path}`);
+
+/** Resolves as much of the path as exists. With `follow` false, a link at its end is not followed. */
+export async function resolvePath(path: string, cwd: string, follow = true): Promise<string> {
+  const whole = absolute(path, cwd);
+  const missing: string[] = [];
+  let existing = whole;
+  for (let skip = !follow && !/(^|\/)\.{0,2}$/.test(whole); ; skip = false) {
+    const found = skip ? undefined : await fs.realpath(existing).catch(() => undefined);
+    if (found !== undefined || existing === "/") return posix.resolve(found ?? "/", ...missing);
+    missing.unshift(posix.basename(existing));
+    existing = posix.dirname(existing);
+  }
+}
+
+/** Where a policy's path really is, as long as only root could have laid the links on the way. */
+async function throughRootsLinks(pattern: string): Promise<string> {
+  const ahead = pattern.split("/").filter(Boolean);
+  let reached = "/";
+  let safe = true;
+  for (let links = 0; ahead[0] !== undefined && !hasWildcard(ahead[0]); ) {
+    const path = posix.resolve(reached, ahead.shift() ?? "");
+    const [folder, stats] = await Promise.all([fs.lstat(reached), fs.lstat(path)]);
+    // In a sticky folder, such as /tmp, only its owner can replace a name.
+    safe &&= folder.uid === 0 && ((folder.mode & 0o022) === 0 || ((folder.mode & 0o1000) !== 0 && stats.uid === 0));
+    if (!stats.isSymbolicLink()) reached = path;
+    else if (!safe || stats.uid !== 0 || ++links > MOST_LINKS) return pattern;
+    else {
+      const target = await fs.readlink(path);
+      ahead.unshift(...target.split("/").filter(Boolean));
+      if (target.startsWith("/")) reached = "/";
+    }
+  }
+  return posix.join(escapeWildcards(reached), ...ahead);
+}
+
+const linkedPolicies = new WeakMap<Policy, Promise<Policy>>();
+
+/** The policy with each of its paths also named as it resolves, since /srv or /var/log may itself be a link. */
+export function withLinkedPaths(policy: Policy): Promise<Policy> {
+  const widen = async (patterns: string[] = []): Promise<string[]> => {
+    const resolved = await Promise.all(patterns.map((pattern) => throughRootsLinks(pattern).catch(() => pattern)));
+    return [...new Set([...patterns, ...resolved])];
+  };
+  const linking =
+    linkedPolicies.get(policy) ??
+    Promise.all([
+      widen([...DEFAULT_READ_PATHS, ...(policy.read_paths ?? [])]),
+      widen(policy.write_paths),
+      widen(policy.compose_projects),
+    ]).then(([read_paths, write_paths, compose_projects]) => ({
+      ...policy,
+      read_paths,
+      write_paths,
+      compose_projects,
+    }));
+  linkedPolicies.set(policy, linking);
+  return linking;
+}
+
+export async function judgeResolved(path: string, use: PathUse, policy: Policy): Promise<Refusal | undefined> {
+  const refusal = judgePath(path, use, policy);
+  return refusal?.kind === "policy" ? judgePath(path, use, await withLinkedPaths(policy)) : refusal;
+}

@@ -1,0 +1,76 @@
+// Loads the host's policy, and works out what one key may do under it.
+import { closeSync, fstatSync, openSync, readFileSync, type Stats, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { DEFAULTS, operatorCouldAdd, type Policy } from "./catalog/policy-schema.ts";
+import { decodeSavedText, readPolicy } from "./catalog/read-policy.ts";
+import { type Refusal, refuse } from "./catalog/refusal.ts";
+
+export const POLICY_PATH = "/etc/postern/policy.json";
+
+export type HostPolicy =
+  { state: "ok" | "missing"; policy: Policy } | { state: "invalid"; policy: Policy; problem: string };
+
+const onlyRootWrites = ({ uid, mode }: Stats): boolean => uid === 0 && (mode & 0o022) === 0;
+
+export function loadPolicy(path = POLICY_PATH): HostPolicy {
+  const invalid = (problem: string): HostPolicy => ({ state: "invalid", policy: {}, problem });
+  let descriptor: number | undefined;
+  try {
+    if (!statSync(path, { throwIfNoEntry: false })) return { state: "missing", policy: { max_tier: 1 } };
+    descriptor = openSync(path, "r");
+    if (!onlyRootWrites(fstatSync(descriptor)) || !onlyRootWrites(statSync(dirname(path)))) {
+      return invalid("it and its folder must belong to root, and be writable by no one else");
+    }
+    const reading = readPolicy(decodeSavedText(readFileSync(descriptor)));
+    const own_files = [process.execPath, ...process.argv.slice(1, 2)];
+    return reading.ok ? { state: "ok", policy: { ...reading.policy, own_files } } : invalid(reading.problem);
+  } catch (error) {
+    return invalid(`it can't be read (${(error as NodeJS.ErrnoException).code})`);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+export interface Grant {
+  policy: Policy;
+  state: HostPolicy["state"];
+  key: string | null;
+  /** The lower of the host's and the key's; 0 where only `probe` is answered. */
+  tier: number;
+  /** Why only `probe` is answered. */
+  refusal?: Refusal;
+}
+
+export function grantFor(host: HostPolicy, key: string | null, now: number): Grant {
+  const { policy, state } = host;
+  const none = (message: string): Grant => ({ policy, state, key, tier: 0, refusal: refuse("policy", message) });
+  if (host.state === "invalid")
+    return none(`${POLICY_PATH} is not usable: ${host.problem}. Only probe is answered until the operator repairs it.`);
+  const keys = new Map(Object.entries(policy.keys ?? {}));
+  const own = key === null ? undefined : keys.get(key);
+  if (keys.size > 0 && !own) {
+    if (key === null)
+      return none(
+        "this key's forced command has no --key NAME, and the policy lists keys. The operator should run the role again.",
+      );
+    return none(`the policy does not list the key "${key}". ${operatorCouldAdd("keys", { [key]: { max_tier: 1 } })}`);
+  }
+  if (own?.expires && !(now < Date.parse(own.expires))) {
+    return none(
+      `the grant of the key "${key}" expired on ${own.expires}. The operator could set a later "expires" in ${POLICY_PATH}.`,
+    );
+  }
+  return { policy, state, key, tier: Math.min(policy.max_tier ?? DEFAULTS.maxTier, own?.max_tier ?? 3) };
+}
+
+/** The host's own tier is judged with the rest of the policy. */
+export function judgeTier(needed: number, grant: Grant, asked: number | undefined): Refusal | undefined {
+  if (needed > grant.tier)
+    return refuse(
+      "tier",
+      `this needs tier ${needed}, and the key "${grant.key}" has tier ${grant.tier}. Escalate to a key of that tier.`,
+    );
+  if (asked !== undefined && needed > asked)
+    return refuse("tier", `this needs tier ${needed}, and the request has tier ${asked}. Escalate.`);
+  return undefined;
+}

@@ -1,0 +1,59 @@
+// What only the host can judge before a command starts: where its paths lead, and what its names resolve to.
+import { type Call, type Operand, valuesOf } from "../catalog/call.ts";
+import { isStdin } from "../catalog/judge-call.ts";
+import { isRefusal, type Refusal, refuse } from "../catalog/refusal.ts";
+import { expandGlob, MOST_MATCHES } from "../paths/glob.ts";
+import { judgeResolved, resolvePath } from "../paths/resolve.ts";
+import { runnerOf } from "./pipeline.ts";
+import type { Context } from "./runner.ts";
+
+export interface Prepared {
+  call: Call;
+  targets: string[];
+}
+
+async function judge(call: Call, operand: Operand, context: Context): Promise<Refusal | undefined> {
+  const use = operand.type.path;
+  if (!use || isStdin(call, operand)) return undefined;
+  // A write acts on a link itself, and so may a command that reads only names.
+  return judgeResolved(await resolvePath(operand.value, context.cwd, use === "content"), use, context.policy);
+}
+
+/** A read skips the matches that it may not see, and says so. A write takes all of them or none. */
+async function expand(call: Call, operand: Operand, glob: string, context: Context): Promise<Operand[] | Refusal> {
+  const paths = await expandGlob(glob, context);
+  if (!paths)
+    return refuse(
+      "catalog",
+      `${operand.value} matches more than ${MOST_MATCHES} names. Use a narrower pattern.`,
+      operand.value,
+    );
+  const allowed: Operand[] = [];
+  const refusals: Refusal[] = [];
+  for (const value of paths.length > 0 ? paths : [operand.value]) {
+    const refusal = await judge(call, { value, type: operand.type }, context);
+    if (refusal) refusals.push(refusal);
+    else allowed.push({ value, type: operand.type });
+  }
+  const [first] = refusals;
+  if (first && (allowed.length === 0 || call.entry.class === "write")) return first;
+  if (first) context.hint(`${operand.value}: skipped ${refusals.length} of ${paths.length} matches. ${first.message}`);
+  return allowed;
+}
+
+export async function prepareCall(typed: Call, context: Context): Promise<Prepared | Refusal> {
+  for (const value of valuesOf(typed)) {
+    const refusal = value.glob ? undefined : await judge(typed, value, context);
+    if (refusal) return refusal;
+  }
+  const expanded: Operand[][] = [];
+  for (const operand of typed.operands) {
+    const operands = operand.glob ? await expand(typed, operand, operand.glob, context) : [operand];
+    if (isRefusal(operands)) return operands;
+    expanded.push(operands);
+  }
+  const call = { ...typed, operands: expanded.flat() };
+  const checked = await runnerOf(call).check?.(call, context);
+  if (isRefusal(checked)) return checked;
+  return { call, targets: checked?.targets ?? (call.entry.class === "write" ? [`command:${call.entry.name}`] : []) };
+}

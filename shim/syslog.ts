@@ -1,0 +1,66 @@
+// The host's record of each request. The agent can rewrite its own audit log, but not this one.
+import { existsSync } from "node:fs";
+import { buildArgv } from "./catalog/call.ts";
+import type { Accepted } from "./catalog/decide.ts";
+import { maskText } from "./catalog/mask.ts";
+import { LAST_STATUS } from "./catalog/parse-line.ts";
+import { quote } from "./catalog/quote.ts";
+import { exitCodeOf, startProgram } from "./exec.ts";
+import { MASK } from "./protocol.ts";
+import type { Session } from "./session.ts";
+import { startDeadline, unlessAborted } from "./time.ts";
+
+/** logger splits at 1 KiB, and the pieces would lose the request id. */
+const PIECE = /.{1,600}/g;
+const LOGGER_SECONDS = 2;
+
+export interface LogRecord {
+  /** Such as `run`, `refused:policy` or `exit:0`. */
+  event: string;
+  command: string;
+}
+
+/** The argv as it was built again, which is what runs. */
+export function describeArgv({ steps }: Accepted): string {
+  const pipelines = steps.map(({ joiner, stages }, index) => {
+    const commands = stages.map(({ call, sudo }) => {
+      const operands = call.operands.map((operand) => (operand.type.opaque ? { ...operand, value: MASK } : operand));
+      const argv = buildArgv({ ...call, operands }).map((word) => quote(word.replaceAll(LAST_STATUS, "$?")));
+      return (sudo ? "sudo " : "") + argv.join(" ");
+    });
+    return (index > 0 ? ` ${joiner} ` : "") + commands.join(" | ");
+  });
+  return pipelines.join("");
+}
+
+/** One line of ASCII, so that no text of the client's can start a record or a field of its own. */
+function literal(text: string): string {
+  return JSON.stringify(text).replace(
+    /[^ -~]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** Resolves once the records are with syslog, or soon after in any case. */
+export async function log(session: Session, records: LogRecord[]): Promise<void> {
+  if (records.length === 0 || !existsSync("/dev/log")) return;
+  const { request, grant, account, from, verb } = session;
+  const said = (["actor", "reason"] as const).flatMap((field) =>
+    request[field] ? ` ${field}=${literal(maskText(request[field]))}` : [],
+  );
+  const lines = records.flatMap(({ event, command }) => {
+    const head = `id=${request.id} key=${grant.key ?? "-"} user=${account.name} from=${from} verb=${verb} event=${event}`;
+    const pieces = `command=${literal(maskText(command))}${said.join("")}`.match(PIECE) ?? [];
+    return pieces.map((piece, index) => `${head} ${index > 0 ? `continued=${index} ` : ""}${piece}\n`);
+  });
+  const logger = startProgram(["logger", "-t", "postern", "-p", "authpriv.info"], grant.policy, [
+    "pipe",
+    "ignore",
+    "ignore",
+  ]);
+  if (!logger) return;
+  logger.stdin?.end(lines.join(""));
+  const deadline = startDeadline(LOGGER_SECONDS);
+  await unlessAborted(exitCodeOf(logger), deadline.signal);
+  deadline.end();
+}

@@ -1,0 +1,69 @@
+// `read` with `get`: streams one file, masked as `cat` would give it.
+import { judgeEntry } from "../catalog/judge-call.ts";
+import { quote } from "../catalog/quote.ts";
+import { isRefusal, refuse } from "../catalog/refusal.ts";
+import { isRoot } from "../exec.ts";
+import { type Held, isHeld, openContent } from "../paths/open.ts";
+import { EXIT, LIMITS, type Request, type ResultFrame } from "../protocol.ts";
+import { runAsRoot } from "../root-half.ts";
+import { maskChunks } from "../run/mask-stream.ts";
+import { bareResult, refusedResult, type Session, secondsAllowed } from "../session.ts";
+import { log } from "../syslog.ts";
+import { startDeadline, unlessAborted } from "../time.ts";
+import { refuseRequest } from "./write.ts";
+
+export const TRANSFER_SECONDS = 600;
+
+const tooLarge = (path: string): ResultFrame =>
+  refusedResult(
+    refuse(
+      "catalog",
+      `${path} is larger than ${LIMITS.fileBytes / 2 ** 20} MB. Read a part of it with head, tail or grep.`,
+      path,
+    ),
+  );
+
+async function stream(session: Session, file: Held, signal: AbortSignal): Promise<ResultFrame> {
+  if (file.stats.size > LIMITS.fileBytes) return tooLarge(file.path);
+  const { createHash } = await import("node:crypto");
+  const [stored, sent] = [createHash("sha256"), createHash("sha256")];
+  let [storedSize, size] = [0, 0];
+  async function* contents(): AsyncGenerator<Buffer> {
+    for await (const chunk of file.handle.createReadStream({ autoClose: false, end: LIMITS.fileBytes })) {
+      stored.update(chunk);
+      storedSize += chunk.length;
+      yield chunk;
+    }
+  }
+  for await (const chunk of maskChunks(contents())) {
+    if (signal.aborted) return bareResult("timeout", EXIT.timeout);
+    sent.update(chunk);
+    size += chunk.length;
+    await session.reply({ type: "data", base64: chunk.toString("base64") });
+  }
+  if (storedSize > LIMITS.fileBytes) return tooLarge(file.path);
+  const sha256 = sent.digest("hex");
+  await session.reply({ type: "file", size, sha256, masked: sha256 !== stored.digest("hex") });
+  return bareResult("ok", 0);
+}
+
+async function send(session: Session, path: string, signal: AbortSignal): Promise<ResultFrame> {
+  const file = await openContent(path, { policy: session.grant.policy, cwd: session.account.home });
+  if (isHeld(file)) return stream(session, file, signal).finally(() => file.handle.close());
+  return isRefusal(file) ? refusedResult(file) : bareResult("failed", 1, `get: ${path}: ${file.failure}\n`);
+}
+
+export async function get(session: Session, { path, sudo }: NonNullable<Request["get"]>): Promise<void> {
+  const command = `get ${quote(path)}`;
+  const refusal = session.grant.refusal ?? judgeEntry("get", 1, session.grant.policy);
+  if (refusal) return refuseRequest(session, command, refusal);
+  const seconds = secondsAllowed(session, TRANSFER_SECONDS);
+  await session.reply({ type: "accepted", seconds });
+  if (sudo && !isRoot() && session.request.sudo !== false && (await runAsRoot(session, session.request))) return;
+
+  await log(session, [{ event: "run", command }]);
+  const { signal } = startDeadline(seconds, session.gone);
+  const result = await unlessAborted(send(session, path, signal), signal);
+  if (result?.refusal) return refuseRequest(session, command, result.refusal);
+  await session.reply(result ?? bareResult("timeout", EXIT.timeout));
+}

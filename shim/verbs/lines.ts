@@ -1,0 +1,104 @@
+// What `read` and `write` share: the decision on a line, and its run under the timer.
+import { type Accepted, decide } from "../catalog/decide.ts";
+import { isRefusal, type Refusal, refuse } from "../catalog/refusal.ts";
+import { claimTargets } from "../limits.ts";
+import { judgeTier, POLICY_PATH } from "../policy.ts";
+import type { ResultFrame } from "../protocol.ts";
+import { LineRun } from "../run/line.ts";
+import { outputAllowed, type Session, secondsAllowed } from "../session.ts";
+import { describeArgv, type LogRecord } from "../syslog.ts";
+import { startDeadline, unlessAborted } from "../time.ts";
+
+export interface Judged {
+  line: string;
+  outcome: Accepted | Refusal;
+}
+
+export function judgeLine(session: Session, line: string): Judged {
+  const { grant, verb, request, account } = session;
+  const judged = (outcome: Accepted | Refusal): Judged => ({ line, outcome });
+  if (grant.refusal) return judged(grant.refusal);
+  // Judged at any tier first, so that a write sent as a read is told just that.
+  const policy = verb === "read" ? { ...grant.policy, max_tier: 3 as const } : grant.policy;
+  const decision = decide(line, { policy, home: account.home });
+  if (decision.class === "refused") return judged(decision.refusal);
+  if (decision.class === "write" && verb === "read") {
+    return judged(
+      refuse("tier", `this line changes the host, so it is no read. Send it as a write, at tier ${decision.tier}.`),
+    );
+  }
+  return judged(judgeTier(decision.tier, grant, request.tier) ?? decision);
+}
+
+export function recordOf({ line, outcome }: Judged): LogRecord {
+  return isRefusal(outcome)
+    ? { event: `refused:${outcome.kind}`, command: line }
+    : { event: "run", command: describeArgv(outcome) };
+}
+
+export function needsRoot(session: Session, what: string): Refusal {
+  const message = `${what} needs root, and ${session.account.name} can't run the shim through sudo. The operator could deploy with postern_sudo: true.`;
+  return { ...refuse("policy", message), cause: "needs_root" };
+}
+
+export function secondsOf(session: Session, { outcome }: Judged): number {
+  if (isRefusal(outcome)) return 0;
+  const ofEntries = outcome.steps
+    .flatMap(({ stages }) => stages)
+    .reduce((sum, { call }) => sum + (call.entry.seconds ?? 0), 0);
+  return secondsAllowed(session, outcome.seconds, ofEntries);
+}
+
+export interface Running {
+  /** There by the time-out. */
+  result: ResultFrame;
+  /** Later than `result` only for a write that runs on. */
+  finished: Promise<ResultFrame>;
+}
+
+export async function runLine(
+  session: Session,
+  line: Accepted,
+  seconds: number,
+  hints: string[] = [],
+): Promise<Running> {
+  const { request, grant, account, gone } = session;
+  const isWrite = line.class === "write";
+  const deadline = startDeadline(seconds, gone);
+  // A write that has started runs on: only its checks are under the deadline.
+  const life = startDeadline(undefined, isWrite ? undefined : deadline.signal);
+  const outputBytes = outputAllowed(session);
+  const run = new LineRun(line, { policy: grant.policy, cwd: account.home, signal: life.signal }, outputBytes);
+  for (const hint of hints) run.hint(hint);
+  const done = (result: ResultFrame, finished = Promise.resolve(result)): Running => {
+    deadline.end();
+    const capped = (what: string, key: string): number =>
+      result.hints.push(`the ${what} is limited by "limits.${key}" in ${POLICY_PATH}`);
+    if (result.status === "timeout" && seconds < (request.timeout ?? 0)) capped("time-out", "max_seconds");
+    if (result.truncated && outputBytes < (request.max_output ?? 0)) capped("output", "max_output_bytes");
+    return { result, finished };
+  };
+
+  const targets = await unlessAborted(run.check(), deadline.signal);
+  if (!targets || deadline.signal.aborted) {
+    life.end();
+    run.hint(`timed out after ${seconds} s while looking at the host; nothing was run`);
+    return done(run.result());
+  }
+  if (isRefusal(targets)) return done(run.result(targets));
+
+  const waiting = startDeadline(seconds / 2, gone);
+  const claim = targets.length > 0 ? await claimTargets(targets, isWrite, grant.policy, waiting.signal) : undefined;
+  waiting.end();
+  if (isRefusal(claim)) return done(run.result(claim));
+
+  const running = run.run().finally(() => claim?.release());
+  await unlessAborted(running, deadline.signal);
+  if (deadline.expired)
+    run.hint(
+      `timed out after ${seconds} s; ${isWrite ? "the write runs on, so look before repeating it" : "narrow the command, or raise --timeout"}`,
+    );
+  // Lets the masks hand over what they held back.
+  if (deadline.expired && !isWrite) await new Promise(setImmediate);
+  return done(run.result(), isWrite ? running.then(() => run.result()) : undefined);
+}
