@@ -10,9 +10,9 @@ type CommandModule = { register(program: Command): void };
 
 /** In the order that the help shows. Only the named command's code is loaded. */
 const COMMANDS: Record<string, () => Promise<CommandModule>> = {
-  // discover
-  // read
-  // write
+  discover: () => import("./discover.ts"),
+  read: () => import("./read.ts"),
+  write: () => import("./write.ts"),
   check: () => import("./check.ts"),
   verbs: () => import("./verbs.ts"),
   hosts: () => import("./hosts.ts"),

@@ -46,9 +46,15 @@ export function addSourceOptions(command: Command): Command {
     .option("--inventory <file>", "an Ansible inventory, INI or YAML");
 }
 
+/** The lowest wins, so that an allowed prefix such as `postern write --tier 2` can't be widened by a second flag. */
+function lowestTier(text: string, earlier: Tier | undefined): Tier {
+  const tier = required(parseTier(text), "1, 2 or 3");
+  return earlier !== undefined && earlier < tier ? earlier : tier;
+}
+
 export function addWriteOptions(command: Command): Command {
   return command
-    .option("--tier <n>", "1 to 3; CLAUDEOPS_TIER is the ceiling", (text) => required(parseTier(text), "1, 2 or 3"))
+    .option("--tier <n>", "1 to 3; CLAUDEOPS_TIER is the ceiling", lowestTier)
     .option("--dry-run", "say what would happen, and send nothing")
     .option("--reason <text>", "why, for the audit log and the host's syslog");
 }

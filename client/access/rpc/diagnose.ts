@@ -1,6 +1,7 @@
 // Names the cause where a login worked and no shim answered. Pure.
 import { PROTOCOL } from "../../../shim/protocol.ts";
 import { oneLine } from "../../printable.ts";
+import { fail } from "../../ssh/failure.ts";
 import type { Failure, FailureCause } from "../../ssh/types.ts";
 
 export interface Evidence {
@@ -21,10 +22,6 @@ const NO_SHIM =
   /Cannot find module|(probe|read|write|postern-shim): (command )?(not found|No such file|Permission denied)/;
 const CRASH =
   /Illegal instruction|Segmentation fault|Bus error|core dumped|Exec format error|GLIBC|shared libraries|SyntaxError|FATAL ERROR|^Node\.js v\d/m;
-
-export function fail(cause: FailureCause, message: string, next: string): Failure {
-  return { ok: false, cause, message, next };
-}
 
 export function diagnose(host: string, { said, code, signal, banner }: Evidence): Failure {
   const lines = said.split("\n").filter((line) => line.trim() !== "");

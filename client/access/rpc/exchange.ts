@@ -2,9 +2,10 @@
 import type { Readable } from "node:stream";
 import { type Frame, LIMITS, type Request, type Verb } from "../../../shim/protocol.ts";
 import { oneLine } from "../../printable.ts";
+import { fail } from "../../ssh/failure.ts";
 import type { Channel, Connection, Failure } from "../../ssh/types.ts";
 import { Deadline, within } from "../connect/deadline.ts";
-import { badReply, CLOUD_IMAGE_NOTICE, diagnose, fail, linkLost, mismatch } from "./diagnose.ts";
+import { badReply, CLOUD_IMAGE_NOTICE, diagnose, linkLost, mismatch } from "./diagnose.ts";
 import { FrameReader, type Reading } from "./frames.ts";
 
 /** For the shim to start, to end a command that is over its time, and for the reply to travel. */
@@ -172,8 +173,6 @@ class Reply {
     const { host } = this.#call;
     const { code, signal } = await this.#channel.exit;
     if (code === null && signal === null) return { ...linkLost(host), fate: "unknown" };
-    // The last of stderr may be one turn behind the exit.
-    await new Promise(setImmediate);
     const failure = diagnose(host, { said: this.#said(), code, signal, banner: this.#banner });
     if (this.#answered || this.#reader.isMidFrame) {
       return { ...(failure.cause === "node_crashed" ? failure : badReply(host, "it stops short")), fate: "unknown" };

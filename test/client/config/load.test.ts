@@ -1,0 +1,74 @@
+import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { loadSettings } from "../../../client/config/index.ts";
+import { scratch } from "../access/support.ts";
+
+async function load(t, { file, env = {}, flags = {} }) {
+  const home = scratch(t);
+  const warnings = [];
+  if (file !== undefined) writeFileSync(join(home, "c.yaml"), file);
+  const base = { HOME: home, XDG_RUNTIME_DIR: "/run/user/7", POSTERN_CONFIG: file === undefined ? "" : "~/c.yaml" };
+  return { ...(await loadSettings({ log: (line) => warnings.push(line), ...flags }, { ...base, ...env })), warnings };
+}
+
+test("the defaults are the designed ones", async (t) => {
+  const { tier, dryRun, sshUsers, mapMaxAgeSeconds, reposDir, runtimeDir, stateDir, home } = await load(t, {});
+  assert.deepEqual([tier, dryRun, mapMaxAgeSeconds, reposDir], [1, false, 7200, "/repos"]);
+  assert.deepEqual(sshUsers, ["ubuntu", "debian", "pi", "admin"]);
+  assert.deepEqual([runtimeDir, stateDir], ["/run/user/7/postern", join(home, ".local/state/postern")]);
+});
+
+test("a flag beats a variable, which beats the file, whose paths start at its own folder", async (t) => {
+  const [file, env] = ["identity: key", { POSTERN_IDENTITY: "/env" }];
+  const fromFile = await load(t, { file });
+  assert.equal(fromFile.identity, join(fromFile.home, "key"));
+  assert.equal((await load(t, { file, env })).identity, "/env");
+  assert.equal((await load(t, { file, env, flags: { identity: "/flag" } })).identity, "/flag");
+  assert.equal((await load(t, { file, env: { POSTERN_PRIVATE_KEY: "text" } })).identity, undefined);
+});
+
+test("CLAUDEOPS_TIER is the default tier and the ceiling", async (t) => {
+  const env = { CLAUDEOPS_TIER: "2" };
+  assert.equal((await load(t, { env })).tier, 2);
+  assert.equal((await load(t, { env, file: "tier: 3", flags: { tier: 3, tierCeiling: 3 } })).tier, 2);
+});
+
+test("a file reads the same however it was saved", async (t) => {
+  const text =
+    "version: 1\ncert_command: step ssh  \nmax_attempts: '5'\nidentity:\nssh_users: [ops, 007]\ndry_run: Yes";
+  for (const file of [text, `\uFEFF${text.replaceAll("\n", "\r\n")}`, Buffer.from(`\uFEFF${text}`, "utf16le")]) {
+    const { certCommand, maxAttempts, identity, sshUsers, dryRun } = await load(t, { file });
+    assert.deepEqual(
+      [certCommand, maxAttempts, identity, sshUsers, dryRun],
+      ["step ssh", 5, undefined, ["ops", "007"], true],
+    );
+  }
+  for (const file of ["", "# nothing yet\n", "---\n"]) assert.equal((await load(t, { file })).tier, 1);
+});
+
+test("an actor's old type is mapped with a warning", async (t) => {
+  const { actor, warnings } = await load(t, { file: "actor: {name: adm-kim, type: human}" });
+  assert.deepEqual(actor, { name: "adm-kim", type: "adm" });
+  assert.match(warnings[0], /"human" is deprecated/);
+  assert.deepEqual((await load(t, { env: { POSTERN_ACTOR: "atm-cron" } })).actor, { name: "atm-cron", type: "atm" });
+});
+
+for (const [input, message] of [
+  [{ file: "tier: 1\nidentiy: key" }, /c\.yaml:2: identiy is not a setting\. The keys here are: .*identity/],
+  [{ file: "audit:\n  retention_days: soon" }, /c\.yaml:2: audit\.retention_days must be a whole number/],
+  [{ file: "allowed_networks: [10.0.0.0/33]" }, /must be a CIDR block/],
+  [{ file: "version: 2\nnew_key: 1" }, /version 2.*Upgrade/],
+  [{ file: "tier: 1\ntier: 2" }, /c\.yaml:2: this is not valid YAML/],
+  [{ file: "- tier" }, /must be a mapping/],
+  [{ file: "actor: {name: agt-bot, type: adm}" }, /must start with "adm-"/],
+  [{ file: "actor: {name: agt-bot, type: robot}" }, /"robot" is unknown/],
+  [{ env: { POSTERN_ACTOR: "bob" } }, /POSTERN_ACTOR.*must start with adm-, agt- or atm-/],
+  [{ env: { POSTERN_CONFIG: "/nowhere.yaml" } }, /cannot read the config file/],
+  [{ env: { CLAUDEOPS_TIER: "4" } }, /CLAUDEOPS_TIER is "4", but must be 1, 2 or 3/],
+  [{ env: { CLAUDEOPS_DRY_RUN: "ture" } }, /must be true or false/],
+]) {
+  test(`${JSON.stringify(input)} is a clear error`, (t) =>
+    assert.rejects(load(t, input), { name: "UsageError", message }));
+}

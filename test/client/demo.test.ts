@@ -1,0 +1,25 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { test } from "node:test";
+import { repoPath } from "../lab/support/repo.ts";
+import { run } from "../lab/support/run.ts";
+import { scratch } from "./access/support.ts";
+
+test("the demo shows a ladder, a map, a read, refusals and the gate, and leaves nothing behind", async (t) => {
+  const home = scratch(t);
+  const env = { PATH: process.env.PATH, HOME: home, TMPDIR: home, TSX_DISABLE_CACHE: "1" };
+  const { code, stdout, stderr } = await run([process.execPath, "--import=tsx", repoPath("demo/main.ts")], { env });
+  assert.deepEqual([code, stderr], [0, ""], stdout);
+  const shown = [
+    /nas -> pi@nas/,
+    /"method": "unreachable"/,
+    /refused \(protected\)/,
+    /refused \(tier\)/,
+    /\[dry-run\] Would/,
+  ];
+  for (const pattern of [...shown, /ansible-playbook/]) assert.match(stdout, pattern);
+  assert.deepEqual(
+    readdirSync(home).filter((name) => !name.startsWith("tsx-")),
+    [],
+  );
+});
