@@ -27,7 +27,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   unlock: () => import("./unlock.ts"),
   hostkey: () => import("./hostkey.ts"),
   "cert-status": () => import("./cert-status.ts"),
-  // doctor
+  doctor: () => import("./doctor.ts"),
 };
 
 async function main(words: string[]): Promise<void> {

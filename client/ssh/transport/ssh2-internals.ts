@@ -71,3 +71,8 @@ export function takeOver(client: Client): Wire {
   });
   return wire;
 }
+
+/** Lets `exec` ask for agent forwarding with no agent behind it, so that a host which says yes gains nothing. */
+export function pretendAgent(client: Client): void {
+  Object.assign(client, { _agent: {} });
+}

@@ -1,4 +1,5 @@
 // Decides, with no I/O, what a host's key is worth.
+import { matchesPattern } from "../patterns.ts";
 import { fingerprint } from "../wire.ts";
 import { type KnownHost, knownHostsName } from "./known-hosts.ts";
 import { recordFor, type TrustState } from "./store.ts";
@@ -25,6 +26,9 @@ export type Verdict =
   | { is: "revoked" | "authority_only"; source: string }
   | { is: "changed"; expected: Pin[] };
 
+const excludedBy = (entry: KnownHost) => (name: string) =>
+  entry.hosts.split(",").some((pattern) => pattern.startsWith("!") && matchesPattern(pattern.slice(1), name));
+
 export function entriesFor(entries: KnownHost[], hosts: string[], port: number): HostEntries {
   const names = [...new Set(hosts.map((host) => knownHostsName(host, port)))];
   const bare = port === 22 ? [] : hosts.map((host) => knownHostsName(host, 22));
@@ -34,7 +38,7 @@ export function entriesFor(entries: KnownHost[], hosts: string[], port: number):
   return {
     names,
     pins,
-    portless: pins.flat().length > 0 ? [] : find("pinned", bare),
+    portless: pins.flat().length > 0 ? [] : find("pinned", bare).filter((entry) => !names.some(excludedBy(entry))),
     revoked: find("revoked", [...names, ...bare]),
     authority: find("authority", [...names, ...bare])[0],
   };

@@ -25,7 +25,7 @@ export function makeKey(...args: string[]) {
   const path = join(scratch(), "id");
   keygen("-t", "ed25519", "-N", "", "-C", "test", ...args, "-f", path);
   const publicKey = readFileSync(`${path}.pub`, "utf8").split(" ", 2).join(" ");
-  return { path, publicKey, text: readFileSync(path, "utf8"), fingerprint: keygen("-lf", path).split(" ")[1] };
+  return { path, publicKey, text: readFileSync(path, "utf8"), fingerprint: keygen("-lf", `${path}.pub`).split(" ")[1] };
 }
 
 /** Leaves the certificate beside the key, and returns its path. */

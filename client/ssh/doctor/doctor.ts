@@ -1,0 +1,165 @@
+// Proves that the door is narrow, on every account that lets the key in.
+import { Network } from "../../access/connect/network.ts";
+import { findLastCycle } from "../../access/cycle.ts";
+import { climbLadder } from "../../access/discovery/ladder.ts";
+import type { HostReport } from "../../access/types.ts";
+import { openAudit } from "../../audit/log.ts";
+import { UsageError } from "../../errors.ts";
+import type { Host } from "../../inventory/host.ts";
+import { type HostSources, loadHosts } from "../../inventory/load.ts";
+import type { Settings } from "../../settings.ts";
+import { listHostKeys } from "../hostkeys.ts";
+import { createCredentialFinder } from "../identity/credentials.ts";
+import { createRouter, type Router } from "../router.ts";
+import type { Failure, FailureCause } from "../types.ts";
+import { fingerprint } from "../wire.ts";
+import { DOORS, tryDoor } from "./doors.ts";
+import { bannerFindings, doorFinding, type Finding, hostKeyFindings, probeFindings } from "./findings.ts";
+
+export interface DoctorOptions extends Pick<HostSources, "manifests" | "inventory"> {
+  /** A name or `@group` of the map, or `[user@]host[:port]`. With none: every host of the map, else of the manifests. */
+  host?: string | undefined;
+}
+
+export interface Diagnosis {
+  ok: boolean;
+  findings: Finding[];
+}
+
+const HOSTS_AT_ONCE = 8;
+/** The key got in, but no working shim answered. */
+const LOGGED_IN: FailureCause[] = [
+  "account_unusable",
+  "shim_missing",
+  "node_missing",
+  "node_crashed",
+  "shim_too_old",
+  "shim_too_new",
+  "bad_reply",
+];
+
+/** Walks each host's ladder afresh, and leaves the cycle's map as it is. */
+export async function runDoctor(settings: Settings, options: DoctorOptions = {}): Promise<Diagnosis> {
+  const network = new Network(settings, openAudit(settings));
+  const router = createRouter(settings, { audit: network.audit });
+  const byHost: Finding[][] = [];
+  try {
+    const hosts = await chooseHosts(settings, options);
+    if (typeof hosts === "string") return diagnosis([await examineIdentity(network), noHosts(hosts)]);
+    const queue = hosts.entries();
+    const work = async (): Promise<void> => {
+      for (const [index, host] of queue) {
+        const typedUser = /.@/.test(options.host ?? "") ? (host.user ?? undefined) : undefined;
+        const findings = await examineHost(network, router, host, typedUser);
+        byHost[index] = findings.map((finding) => ({ host: host.host, ...finding }));
+      }
+    };
+    await Promise.all(Array.from({ length: HOSTS_AT_ONCE }, work));
+  } finally {
+    network.close();
+    router.close();
+  }
+  return diagnosis(byHost.flat());
+}
+
+function diagnosis(findings: Finding[]): Diagnosis {
+  return { ok: findings.every(({ status }) => status !== "fail"), findings };
+}
+
+function noHosts(message: string): Finding {
+  return { check: "hosts", status: "fail", message, fix: "Name a host: `postern doctor HOST`." };
+}
+
+/** The hosts, or why there are none. */
+async function chooseHosts(
+  settings: Settings,
+  { host, manifests, inventory }: DoctorOptions,
+): Promise<Host[] | string> {
+  const name = host?.replace(/^.+@/, "") ?? "all";
+  const user = /^(.+)@/.exec(host ?? "")?.[1];
+  const named = manifests !== undefined || inventory !== undefined;
+  const listed = named ? await loadHosts(settings, { manifests, inventory }) : undefined;
+  const known = listed ?? findLastCycle(settings)?.hosts.map((report) => report.host) ?? [];
+  const found = known.filter((one) => isNamed(one, name));
+  if (found.length > 0) return found.map((one) => ({ ...one, user: user ?? one.user }));
+  if (host !== undefined && name !== "all") return loadHosts(settings, { targets: [host] });
+  try {
+    const all = listed ?? (await loadHosts(settings));
+    return all.length > 0 ? all : "the manifests list no host";
+  } catch (error) {
+    if (error instanceof UsageError) return error.message;
+    throw error;
+  }
+}
+
+function isNamed({ host, groups }: Host, name: string): boolean {
+  return name === "all" || host.toLowerCase() === name.toLowerCase() || groups.some((group) => `@${group}` === name);
+}
+
+async function examineIdentity({ settings, audit }: Network): Promise<Finding> {
+  try {
+    const choice = { identityFiles: [], certificateFiles: [], jump: false };
+    const found = await createCredentialFinder(settings, audit)(choice);
+    if (!found.ok) return { check: "identity", status: "fail", message: found.message, fix: found.next };
+    const keys = found.offers.map(({ signer }) => `${signer.source} (${fingerprint(signer.publicKey)})`);
+    return { check: "identity", status: "ok", message: `the identity is ${[...new Set(keys)].join(", ")}` };
+  } catch (error) {
+    if (error instanceof UsageError) return { check: "identity", status: "fail", message: error.message };
+    throw error;
+  }
+}
+
+async function examineHost(network: Network, router: Router, host: Host, firstUser?: string): Promise<Finding[]> {
+  const { report, event } = await climbLadder(network, host, { acceptNew: false, remembered: firstUser });
+  await network.audit.record({ ...event, reason: "doctor" });
+  const findings = hostKeyFindings(listHostKeys(network.settings, host.host));
+  const shimless = report.failures.filter(({ cause }) => LOGGED_IN.includes(cause));
+  const visit = (user?: string): Promise<Finding[]> => visitAs(router, host, user, network.settings);
+  for (const { user, message, next } of shimless) {
+    const status = report.probe ? "warn" : "fail";
+    findings.push({ check: "shim", status, user, message, fix: next }, ...(await visit(user)));
+  }
+  if (report.probe) {
+    const { user } = report.access;
+    findings.push(...(await visit(user)), ...probeFindings(report.probe).map((finding) => ({ ...finding, user })));
+  } else if (shimless.length === 0) {
+    findings.push(...loginFindings(report), ...(await visit()).filter(({ check }) => check === "tailscale"));
+  }
+  return findings;
+}
+
+/** One for each cause, since five users who meet a closed port say no more than one. */
+function loginFindings({ failures }: HostReport): Finding[] {
+  return failures
+    .filter((failure, index) => failures.findIndex(({ cause }) => cause === failure.cause) === index)
+    .map(({ cause, message, next }) => {
+      const users = failures.filter((failure) => failure.cause === cause).map(({ user }) => user);
+      return { check: "login", status: "fail", message: `${message} (tried: ${users.join(", ")})`, fix: next };
+    });
+}
+
+/** With no user, only reads the banner. */
+async function visitAs(router: Router, host: Host, user: string | undefined, settings: Settings): Promise<Finding[]> {
+  const inTime = (): AbortSignal => AbortSignal.timeout(settings.connectTimeoutSeconds * 1000);
+  const failed = ({ message, next }: Failure): Finding => ({
+    check: "login",
+    status: "fail",
+    user,
+    message,
+    fix: next,
+  });
+  const path = await router.pathTo(host, inTime());
+  if (!path.ok) return [failed(path)];
+  const link = await path.greet(inTime());
+  if (!link.ok) return [failed(link)];
+  const findings = bannerFindings(link.banner);
+  if (user === undefined) {
+    link.socket.destroy();
+    return findings;
+  }
+  const session = await path.logIn(link, user, inTime());
+  if (!session.ok) return [...findings, failed(session)];
+  for (const door of DOORS) findings.push({ ...doorFinding(door, await tryDoor(door, session, path, inTime())), user });
+  session.close();
+  return findings;
+}
