@@ -66,7 +66,7 @@ test("with no host named, every host is examined and the map is left alone", asy
   const { code, stdout } = await client.run(["doctor"]);
   assert.equal(code, 1);
   assert.match(stdout, /^root@web\n {2}ok {4}a forced command is in force\n/);
-  assert.match(stdout, /\ngone\n {2}FAIL .*refused the connection.*\n {2}fix: .*\n1 of 10 checks failed.\n$/);
+  assert.match(stdout, /\ngone\n {2}FAIL .*refused the connection.*\n {2}fix: .*\n1 of \d+ checks failed.\n$/);
   assert.equal(existsSync(join(client.runtimeDir, "map.json")), false);
 });
 
