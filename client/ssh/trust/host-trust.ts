@@ -6,8 +6,8 @@ import { describeFileError } from "../../storage.ts";
 import { fail } from "../failure.ts";
 import type { Failure } from "../types.ts";
 import { fingerprint, keyType } from "../wire.ts";
-import { entriesFor, judgeKey, type Pin, preferredKeys, type Verdict } from "./judge.ts";
-import { openKnownHosts } from "./sources.ts";
+import { entriesFor, type HostEntries, judgeKey, type Pin, preferredKeys, type Verdict } from "./judge.ts";
+import { openKnownHosts, type Pins } from "./sources.ts";
 import { openTrustStore, recordFor, type TrustState } from "./store.ts";
 
 export interface TrustSubject {
@@ -37,10 +37,20 @@ export function createHostTrust(
 ): (subject: TrustSubject) => HostTrust {
   const readPins = openKnownHosts(settings);
   const store = openTrustStore(settings);
+  // Each look-up hashes the name once for every hashed line, so a ladder's rungs share one.
+  const lookups = new Map<string, { pins: Pins; entries: HostEntries }>();
+
+  function lookUp(pins: Pins, aliases: string[], port: number): HostEntries {
+    const id = [port, ...aliases].join();
+    const last = lookups.get(id);
+    const entries = last?.pins === pins ? last.entries : entriesFor(pins.entries, aliases, port);
+    lookups.set(id, { pins, entries });
+    return entries;
+  }
 
   return ({ host, aliases, port, knownHostsFiles }) => {
     const pins = readPins(knownHostsFiles);
-    const entries = entriesFor(pins.entries, aliases, port);
+    const entries = lookUp(pins, aliases, port);
     const { names } = entries;
     const known = store.read();
     const sighting = (key: Buffer) => ({ host, names, key: key.toString("base64"), since: new Date().toISOString() });

@@ -11,7 +11,10 @@ export interface Pins extends KnownHosts {
 
 const DATA_VARIABLE = "POSTERN_KNOWN_HOSTS_DATA";
 
-/** Returns the reader of the operator's pins. `userFiles` is ssh_config's `UserKnownHostsFile`, which the settings beat. */
+/**
+ * Returns the reader of the operator's pins, which gives the same object until a file changes. `userFiles` is
+ * ssh_config's `UserKnownHostsFile`, which the settings beat.
+ */
 export function openKnownHosts(settings: Settings): (userFiles?: string[]) => Pins {
   const read = cacheFiles((path) => parseKnownHosts(readUserText(path, "the known_hosts file"), path));
   const data = settings.knownHostsData ? [parseKnownHosts(unflatten(settings.knownHostsData), DATA_VARIABLE)] : [];
@@ -22,15 +25,20 @@ export function openKnownHosts(settings: Settings): (userFiles?: string[]) => Pi
     return [...(userFiles ?? [join(settings.home, ".ssh/known_hosts")]), "/etc/ssh/ssh_known_hosts"];
   }
 
+  const merged = new Map<string, { files: (KnownHosts | undefined)[]; pins: Pins }>();
   return (userFiles) => {
     const paths = pathsFor(userFiles);
     const files = paths.map(read);
+    const last = merged.get(paths.join());
+    if (last?.files.every((file, index) => file === files[index])) return last.pins;
     const all = [...data, ...files.filter((file) => file !== undefined)];
     const places = paths.slice(0, 1).map((path) => (files[0] ? path : `${path} (no such file)`));
-    return {
+    const pins = {
       entries: all.flatMap((file) => file.entries),
       skipped: all.flatMap((file) => file.skipped),
       places: [...data.map(() => DATA_VARIABLE), ...places].join(" or "),
     };
+    merged.set(paths.join(), { files, pins });
+    return pins;
   };
 }
