@@ -1,18 +1,11 @@
 // What happens to one line on one host. Pure: no I/O, no clock. It guides an honest agent; the shim is the boundary.
+import type { Accepted, Refused } from "../../shim/catalog/decide.ts";
 import type { Tier } from "../../shim/catalog/operation-schema.ts";
 import { type Refusal, refuse } from "../../shim/catalog/refusal.ts";
 import type { Method } from "./types.ts";
 
-/** A line that the catalog allows. */
-export interface Allowed {
-  class: "read" | "write";
-  tier: Tier;
-  entries: string[];
-  seconds: number;
-  pasteable: string;
-}
-
-export type Judgement = Allowed | { class: "refused"; refusal: Refusal; write: boolean };
+export type Allowed = Omit<Accepted, "steps">;
+export type Judgement = Allowed | Refused;
 
 export interface Situation {
   /** What the caller asked for. */
@@ -69,5 +62,5 @@ function tierRefusal(allowed: Allowed, situation: Situation): Refusal | null {
 }
 
 function notARead({ pasteable, entries }: Allowed): Refusal {
-  return refuse("catalog", `\`${pasteable}\` is a write, and \`read\` only reads. Use \`write\` for it.`, ...entries);
+  return refuse("tier", `\`${pasteable}\` is a write, and \`read\` only reads. Use \`write\` for it.`, ...entries);
 }

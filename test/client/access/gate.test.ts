@@ -21,7 +21,7 @@ for (const [title, judgement, situation, expected] of [
   ["tier 2 does not pull", PULL, {}, "tier"],
   ["the ceiling beats the tier", PULL, { tier: 3, ceiling: 2 }, "tier"],
   ["a tier above the ceiling keeps the ceiling's rights", RESTART, { tier: 3, ceiling: 2 }, "write"],
-  ["the read verb never writes", RESTART, { verb: "read", tier: 3 }, "catalog"],
+  ["the read verb never writes", RESTART, { verb: "read", tier: 3 }, "tier"],
   ["a dry run sends no write", RESTART, { dryRun: true }, "dry_run"],
   ["a dry run still refuses", PULL, { dryRun: true }, "tier"],
   ["a dry run still reads", READ, { dryRun: true }, "read"],
