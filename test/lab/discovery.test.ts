@@ -78,7 +78,7 @@ describe("discovery against real servers", { concurrency: 3 }, () => {
 describe("reads and writes against real servers", { concurrency: 2 }, () => {
   test("a caller's longer time-out holds through the command line and sudo", async () => {
     const operations = { slow: { class: "write", run: ["/bin/sleep", "7"], timeout: 1 } };
-    const host = await lab.startHost({ name: "nas", users: { pi: { sudo: "shim" } }, policy: { operations } });
+    const host = await lab.startHost({ name: "nas", users: { pi: { sudo: "shim" } }, policy: { max_tier: 3, operations } });
     const postern = lab.createClient([{ ...host, user: "pi" }], { CLAUDEOPS_TIER: "3" });
     await discover(postern);
     const longer = await postern.run(["write", "--timeout", "60", "nas", "slow"]);
