@@ -1,5 +1,8 @@
 // The code behind each `runner` that the catalog names.
 
+import { FILE_WRITE_RUNNERS } from "./file-writes/index.ts";
+import { FILE_RUNNERS } from "./files/index.ts";
+import { FILTER_RUNNERS } from "./filters/index.ts";
 import { GLUE_RUNNERS } from "./glue.ts";
 import { NET_RUNNERS } from "./net/index.ts";
 import { operationRunner } from "./operation.ts";
@@ -11,6 +14,9 @@ export const RUNNERS: Record<string, Runner> = {
   ...SYSTEMD_RUNNERS,
   ...SYSTEM_RUNNERS,
   ...NET_RUNNERS,
+  ...FILE_RUNNERS,
+  ...FILE_WRITE_RUNNERS,
+  ...FILTER_RUNNERS,
   ...GLUE_RUNNERS,
   operation: operationRunner,
 };

@@ -1,0 +1,89 @@
+// Reads of contents that are not plain filters.
+import { any, type Entry, never, read, some, toggles } from "../entry.ts";
+import { contentPath, count, matching, oneOf, text } from "../values.ts";
+import { noColour } from "./values.ts";
+
+const optionList = matching("NAMES", "a comma-separated list of names", /^\w[\w,-]{0,200}$/);
+
+const unpacker = (name: string): Entry =>
+  read(name, {
+    operands: [some(contentPath)],
+    runner: "unpack",
+    accepts: [`${name} /var/log/syslog.2`],
+    refuses: [`${name} -o /opt/out /var/log/syslog.2`],
+  });
+
+const checksum = (name: string): Entry =>
+  read(name, {
+    flags: { "-c, --check": never("it opens the files that a list names: print the sums and compare them") },
+    operands: [any(contentPath)],
+    filter: true,
+    seconds: 120,
+    runner: "checksum",
+    note: "Sums a file's real bytes, not the masked ones.",
+    accepts: [`${name} /srv/app/compose.yaml`],
+    refuses: [`${name} /etc/shadow`, `${name} -c /srv/sums`],
+  });
+
+export const CONTENT_ENTRIES: Entry[] = [
+  read("zcat", {
+    spellings: ["zcat", "gunzip -c", "gzip -dc", "gzip -cd"],
+    flags: toggles("-f, --force"),
+    operands: [some(contentPath)],
+    runner: "zcat",
+    accepts: ["zcat -f /var/log/syslog /var/log/syslog.2.gz"],
+    refuses: ["zcat -f /etc/shadow", "gunzip /var/log/syslog.2.gz"],
+  }),
+  ...["xzcat", "bzcat", "zstdcat"].map(unpacker),
+  read("diff", {
+    flags: {
+      ...toggles("-u", "-c", "-q, --brief", "-s, --report-identical-files", "-y, --side-by-side", "-a, --text"),
+      ...toggles("-i, --ignore-case", "-w, --ignore-all-space", "-b, --ignore-space-change", "--strip-trailing-cr"),
+      ...toggles("-B, --ignore-blank-lines", "-Z, --ignore-trailing-space", "--suppress-common-lines"),
+      "-U": count,
+      "-C": count,
+      "--unified": { value: count, optional: "attached" },
+      "-W, --width": count,
+      "-I, --ignore-matching-lines": text,
+      "--color": noColour,
+      "-r, --recursive": never("compare two files at a time, or the checksums of both folders' files"),
+    },
+    operands: [contentPath, contentPath],
+    filter: true,
+    runner: "diff",
+    note: "Compares the masked contents, so a changed secret does not show.",
+    accepts: ["diff -u /srv/app/compose.yaml.bak /srv/app/compose.yaml"],
+    refuses: ["diff /etc/shadow /etc/hosts", "diff --from-file=/etc/shadow /etc/hosts /etc/hosts"],
+  }),
+  ...["sha256sum", "sha512sum", "sha1sum", "md5sum", "cksum"].map(checksum),
+  read("file", {
+    // No -f, -m, -C, -s or -z: they read other files or devices, write one, or start unpackers.
+    flags: toggles("-b, --brief", "-i, --mime", "--mime-type", "--mime-encoding", "-L, --dereference"),
+    operands: [some(contentPath)],
+    runner: "file",
+    accepts: ["file -i /srv/app/data/app.db"],
+    refuses: ["file -f /etc/shadow", "file -s /dev/sda"],
+  }),
+  read("openssl x509", {
+    // Only what prints a certificate: nothing that signs, writes, or loads a key, a provider or an engine.
+    flags: {
+      ...toggles("-noout", "-text", "-dates", "-startdate", "-enddate", "-subject", "-issuer", "-serial", "-email"),
+      ...toggles("-fingerprint", "-sha256", "-sha1", "-md5", "-hash", "-subject_hash", "-issuer_hash", "-purpose"),
+      ...toggles("-modulus", "-pubkey", "-ocsp_uri"),
+      "-in": contentPath,
+      "-inform": oneOf("PEM", "DER", "pem", "der"),
+      "-checkend": count,
+      "-checkhost": text,
+      "-checkip": text,
+      "-ext": optionList,
+      "-nameopt": optionList,
+      "-certopt": optionList,
+      "-dateopt": optionList,
+      "-out": never("it writes a file: leave it out to see the result"),
+    },
+    filter: true,
+    runner: "x509",
+    accepts: ["openssl x509 -in /etc/letsencrypt/live/example.org/cert.pem -noout -dates -ext subjectAltName"],
+    refuses: ["openssl x509 -in /srv/a.crt -out /opt/b.crt", "openssl x509 -in /srv/a.crt -signkey /srv/a.key"],
+  }),
+];

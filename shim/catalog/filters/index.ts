@@ -1,0 +1,5 @@
+import type { Entry } from "../entry.ts";
+import { GREP_ENTRIES } from "./grep.ts";
+import { TEXT_ENTRIES } from "./text.ts";
+
+export const FILTER_ENTRIES: Entry[] = [...GREP_ENTRIES, ...TEXT_ENTRIES];

@@ -1,0 +1,46 @@
+import { promises as fs } from "node:fs";
+import type { Call } from "../../catalog/call.ts";
+import { applyMode, SET_ID } from "../../catalog/files/mode.ts";
+import { failureOf, type Held } from "../../paths/open.ts";
+import { modeText } from "../files/mode-text.ts";
+import type { Place } from "../files/tree-walk.ts";
+import { fileWrite, type Job } from "./job.ts";
+import { exists, missing, refuseChange, refuseLink, whyUntouchable } from "./target.ts";
+
+const PERMISSIONS = 0o7777;
+
+const modeFor = ({ stats }: Held, call: Call): number =>
+  applyMode(call.operands[0]?.value ?? "", stats.mode, stats.isDirectory());
+
+const describe = (mode: number): string => `${mode.toString(8).padStart(4, "0")} (${modeText(mode).slice(1)})`;
+
+function obstacle(held: Held, call: Call): string | undefined {
+  const mode = modeFor(held, call);
+  if (mode === (held.stats.mode & PERMISSIONS)) return undefined;
+  // Opening up a program that is setuid already is as good as setting the bit.
+  return !held.stats.isDirectory() && mode & SET_ID ? "it would keep setuid or setgid" : whyUntouchable(held);
+}
+
+async function changeOne({ held, shown }: Place, job: Job): Promise<void> {
+  if (held.stats.isSymbolicLink())
+    return job.tell(`neither symbolic link '${shown}' nor referent has been changed`, false);
+  const [before, after] = [held.stats.mode & PERMISSIONS, modeFor(held, job.call)];
+  if (before === after) return job.tell(`mode of '${shown}' retained as ${describe(after)}`, false);
+  const why = obstacle(held, job.call);
+  if (why) return job.skip(shown, why);
+  await fs.chmod(held.location, after).then(
+    () => job.tell(`mode of '${shown}' changed from ${describe(before)} to ${describe(after)}`),
+    (error) => job.fail(`changing permissions of '${shown}': ${failureOf(error).failure}`),
+  );
+}
+
+async function change(place: Place, job: Job): Promise<undefined> {
+  await changeOne(place, job);
+  for await (const child of job.inside(place)) await change(child, job);
+}
+
+export const chmod = fileWrite({
+  judge: (place, call) => refuseLink(place) ?? refuseChange(place.shown, obstacle(place.held, call)),
+  start: (job) => async (target) => (exists(target) ? change(target, job) : missing()),
+  complaint: (shown) => `cannot access '${shown}'`,
+});

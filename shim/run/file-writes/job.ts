@@ -1,0 +1,101 @@
+// The frame of every file write: the check before the line starts, the loop over operands, and the messages.
+import { readFileSync } from "node:fs";
+import { type Call, hasFlag } from "../../catalog/call.ts";
+import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
+import { type Held, isHeld } from "../../paths/open.ts";
+import { holdChildren, listFolder, type Place } from "../files/tree-walk.ts";
+import type { Io, Runner, Targets } from "../runner.ts";
+import { send } from "../streams.ts";
+import { type Existing, exists, pathOf, type Target, type Trouble, withTarget } from "./target.ts";
+
+/** A bind mount has the same device number as its source, so the mount's own number counts too. */
+function fileSystemOf({ handle, stats }: Held, folderDevice: number): string {
+  const mount = /^mnt_id:.*/m.exec(readFileSync(`/proc/self/fdinfo/${handle.fd}`, "latin1"));
+  return `${mount?.[0]} ${stats.isDirectory() ? stats.dev : folderDevice}`;
+}
+
+export class Job {
+  failures = 0;
+  constructor(
+    readonly call: Call,
+    readonly io: Io,
+  ) {}
+
+  async fail(message: string): Promise<undefined> {
+    this.failures++;
+    if (!hasFlag(this.call, "--silent")) await send(this.io.stderr, `${this.call.entry.name}: ${message}\n`);
+  }
+
+  skip(shown: string, why: string): Promise<undefined> {
+    return this.fail(`skipped '${shown}': ${why}`);
+  }
+
+  async tell(message: string, changed = true): Promise<undefined> {
+    const wanted = hasFlag(this.call, "--verbose") || (changed && hasFlag(this.call, "--changes"));
+    if (wanted) await send(this.io.stdout, `${message}\n`);
+  }
+
+  /** What may be changed inside a folder, under -R. The rest is reported. */
+  async *inside(folder: Place): AsyncGenerator<Existing> {
+    if (!hasFlag(this.call, "--recursive") || !folder.held.stats.isDirectory()) return;
+    const entries = await listFolder(folder.held);
+    if (!Array.isArray(entries)) return await this.fail(`cannot read directory '${folder.shown}': ${entries.failure}`);
+    const { dev } = folder.held.stats;
+    const home = fileSystemOf(folder.held, dev);
+    for await (const { opened, name, shown } of holdChildren(folder, entries, "write", this.io)) {
+      if (isRefusal(opened)) await this.skip(shown, "it is protected");
+      else if (!isHeld(opened)) {
+        if (opened.code !== "ENOENT") await this.fail(`cannot access '${shown}': ${opened.failure}`);
+      } else if (fileSystemOf(opened, dev) !== home) await this.skip(shown, "it is on another file system");
+      else yield { folder: folder.held, held: opened, name, shown };
+    }
+  }
+}
+
+export type Action = (target: Target) => Promise<Trouble>;
+
+export interface FileWrite {
+  /** Refuses an operand that exists, before the line starts and again at its use. */
+  judge?(place: Place, call: Call): Refusal | undefined;
+  /** Gives what to do to each operand, or nothing after a failure. */
+  start(job: Job): Action | Promise<Action | undefined>;
+  /** Runs before an operand is held. */
+  before?(shown: string, job: Job): Promise<Trouble>;
+  /** The start of the message for an operand that failed. */
+  complaint(shown: string): string;
+  /** The flag under which a missing operand is no failure. */
+  missingIsFine?: string;
+}
+
+const pathOperands = (call: Call): string[] => call.operands.flatMap(({ type, value }) => (type.path ? value : []));
+
+export function fileWrite({ judge, start, before, complaint, missingIsFine = "" }: FileWrite): Runner {
+  const judged = (target: Target, call: Call): Refusal | undefined =>
+    exists(target) ? judge?.(target, call) : undefined;
+  return {
+    async check(call, context): Promise<Refusal | Targets> {
+      const targets: string[] = [];
+      for (const shown of pathOperands(call)) {
+        const trouble = await withTarget(shown, context, async (target) => judged(target, call));
+        if (isRefusal(trouble)) return trouble;
+        targets.push(`path:${await pathOf(shown, context)}`);
+      }
+      return { targets };
+    },
+    async run(call, io): Promise<number | Refusal> {
+      const job = new Job(call, io);
+      const act = await start(job);
+      if (!act) return 1;
+      for (const shown of pathOperands(call)) {
+        if (io.signal.aborted) break;
+        const trouble =
+          (await before?.(shown, job)) ??
+          (await withTarget(shown, io, async (target) => judged(target, call) ?? act(target)));
+        if (isRefusal(trouble)) return trouble;
+        if (trouble && !(trouble.code === "ENOENT" && hasFlag(call, missingIsFine)))
+          await job.fail(`${complaint(shown)}: ${trouble.failure}`);
+      }
+      return job.failures > 0 || io.signal.aborted ? 1 : 0;
+    },
+  };
+}

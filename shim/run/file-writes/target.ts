@@ -1,0 +1,75 @@
+// A write reaches its target through the held folder above it, and never follows a link at the end of the path.
+import { readlinkSync } from "node:fs";
+import { posix } from "node:path";
+import { isRefusal, type Refusal, refuse } from "../../catalog/refusal.ts";
+import { type Failure, failureOf, type Held, holdChild, holdPath, isHeld } from "../../paths/open.ts";
+import { resolvePath } from "../../paths/resolve.ts";
+import { type Place, release, withoutEndSlash } from "../files/tree-walk.ts";
+import type { Context } from "../runner.ts";
+
+/** A name that has been judged for writing. */
+export interface Target {
+  folder: Held;
+  name: Buffer;
+  shown: string;
+  /** Absent where nothing has that name yet. */
+  held: Held | undefined;
+}
+
+export type Existing = Target & Place;
+export type Trouble = Refusal | Failure | undefined;
+
+export const exists = (target: Target): target is Existing => target.held !== undefined;
+export const missing = (): Failure => failureOf({ code: "ENOENT" });
+
+/** The name inside the held folder. Only for system calls that never follow a link there. */
+export const routeTo = ({ folder, name }: Target): Buffer => Buffer.concat([Buffer.from(`${folder.location}/`), name]);
+
+/** A slash at the end would follow a link. */
+export const pathOf = (shown: string, context: Context): Promise<string> =>
+  resolvePath(withoutEndSlash(shown) || "/", context.cwd, false);
+
+/** A system error that `use` throws comes back as a failure. */
+export async function withTarget(
+  shown: string,
+  context: Context,
+  use: (target: Target) => Promise<Trouble>,
+): Promise<Trouble> {
+  const path = await pathOf(shown, context);
+  const folder = await holdPath(posix.dirname(path), "name", context);
+  if (!isHeld(folder)) return folder;
+  const name = Buffer.from(posix.basename(path));
+  const opened = await holdChild(folder, name, "write", context);
+  try {
+    if (isRefusal(opened) || (!isHeld(opened) && opened.code !== "ENOENT")) return opened;
+    const held = isHeld(opened) ? opened : undefined;
+    if (held?.stats.isFile() && shown.endsWith("/")) return failureOf({ code: "ENOTDIR" });
+    return await use({ folder, name, shown, held });
+  } catch (error) {
+    return failureOf(error);
+  } finally {
+    await Promise.all([release(opened), release(folder)]);
+  }
+}
+
+/** Why a file's owner, mode, times and content must stay as they are, if they must. */
+export function whyUntouchable({ stats, location, path }: Held): string | undefined {
+  if (stats.isBlockDevice() || stats.isCharacterDevice()) return "it is a device";
+  // The name is checked after the count: dropping it in between would make a shared file look like a lone one.
+  const isShared = !stats.isDirectory() && (stats.nlink !== 1 || readlinkSync(location) !== path);
+  return isShared ? "it has other hard links, which may lie outside write_paths" : undefined;
+}
+
+export function refuseChange(shown: string, why: string | undefined): Refusal | undefined {
+  return why ? refuse("protected", `${shown} is never changed: ${why}. Leave it to a person.`, shown) : undefined;
+}
+
+/** For commands that would act on what a link points to. */
+export function refuseLink({ held, shown }: Place): Refusal | undefined {
+  if (!held.stats.isSymbolicLink()) return undefined;
+  return refuse(
+    "catalog",
+    `${shown} is a link, and writes follow no links. Name its target: realpath shows it.`,
+    shown,
+  );
+}

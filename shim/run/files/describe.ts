@@ -1,0 +1,83 @@
+// Programs that describe a file without walking: each gets the held descriptor.
+import { posix } from "node:path";
+import { flagWords, hasFlag, operandValues } from "../../catalog/call.ts";
+import { isRefusal } from "../../catalog/refusal.ts";
+import { holdPath, isHeld, type Opened, reopenContent } from "../../paths/open.ts";
+import type { Runner } from "../runner.ts";
+import { send } from "../streams.ts";
+import { asBytes, lend, runWithLoan } from "./loan.ts";
+import { holdName, operandsOrHere, withPlaces } from "./places.ts";
+import { release } from "./tree-walk.ts";
+
+export const stat: Runner = {
+  run: (call, io) =>
+    withPlaces(
+      operandValues(call),
+      io,
+      { hold: holdName(io, hasFlag(call, "-L", "-f")), complaint: (name) => `stat: cannot statx '${name}'` },
+      (places) => {
+        const loan = lend(places);
+        return runWithLoan(["stat", ...flagWords(call), "-L", ...loan.aliases], loan, io);
+      },
+    ),
+};
+
+export const getfacl: Runner = {
+  run: (call, io) =>
+    withPlaces(
+      operandValues(call),
+      io,
+      { hold: holdName(io, true), complaint: (name) => `getfacl: ${name}` },
+      (places) => {
+        const relative = (name: string): string => (hasFlag(call, "-p") ? name : name.replace(/^\.?\/+/, "") || ".");
+        const loan = lend(places.map((place) => ({ ...place, shown: relative(place.shown) })));
+        return runWithLoan(["getfacl", ...flagWords(call), "-p", ...loan.aliases], loan, io);
+      },
+    ),
+};
+
+/** lsattr follows no link, not even an alias, so a file is reached by its name in the held folder above it. */
+export const lsattr: Runner = {
+  run(call, io) {
+    const holding = { hold: holdName(io, false), complaint: (name: string): string => `lsattr: ${name}` };
+    return withPlaces(operandsOrHere(call), io, holding, async (places) => {
+      let code = 0;
+      for (const { held, shown } of places) {
+        const isFolder = held.stats.isDirectory();
+        const result = await withPlaces([isFolder ? held.path : posix.dirname(held.path)], io, holding, (folders) => {
+          const loan = lend(folders);
+          const route = `${loan.aliases[0]}/${isFolder ? "." : posix.basename(held.path)}`;
+          const stdout = (text: string): string => text.replaceAll(asBytes(route), () => asBytes(shown));
+          return runWithLoan(["lsattr", ...flagWords(call), ...(isFolder ? [] : ["-d"]), route], loan, io, { stdout });
+        });
+        if (isRefusal(result)) return result;
+        code = Math.max(code, result);
+      }
+      return code;
+    });
+  },
+};
+
+export const file: Runner = {
+  run(call, io) {
+    const names = operandValues(call);
+    const hold = async (name: string): Promise<Opened> => {
+      const held = await holdPath(name, "content", io, { follow: hasFlag(call, "-L") });
+      return isHeld(held) && held.stats.isFile() ? reopenContent(held).finally(() => release(held)) : held;
+    };
+    const width = names.reduce((widest, name) => Math.max(widest, name.length), 0) + 2;
+    return withPlaces(names, io, { hold, complaint: (name) => `file: ${name}` }, async (places) => {
+      let code = 0;
+      for (const place of places) {
+        if (!hasFlag(call, "-b")) await send(io.stdout, `${place.shown}:`.padEnd(width));
+        // Given a link, file would follow it by name.
+        if (place.link) await send(io.stdout, `symbolic link to ${place.link.target}\n`);
+        else {
+          const loan = lend([place]);
+          code = Math.max(code, await runWithLoan(["file", ...flagWords(call), "-bL", ...loan.aliases], loan, io));
+        }
+      }
+      return code;
+    });
+  },
+};

@@ -1,0 +1,106 @@
+// The real find searches a held descriptor, with an expression that prunes the secret folders before the user's is tried.
+import { posix } from "node:path";
+import { hasFlag, operandValues } from "../../catalog/call.ts";
+import { countRoots, FIND_WORDS, type FindTerm, findTerms } from "../../catalog/files/find.ts";
+import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
+import { compileWildcard } from "../../catalog/wildcard.ts";
+import type { Io, Runner } from "../runner.ts";
+import { fromBytes, lend, runWithLoan } from "./loan.ts";
+import { rewriting, rewritingSecretFolders } from "./path-patterns.ts";
+import { type Holding, holdName, type LentPlace, withPlaces } from "./places.ts";
+import { Skipped } from "./tree-walk.ts";
+
+const PRINTING = ["-print", "-print0", "-printf", "-ls"];
+const PRUNED = "pruned secret folder: ";
+
+const anyOf = (test: string, patterns: string[]): string[] => [
+  ...["(", "-false"],
+  ...patterns.flatMap((pattern) => ["-o", test, pattern]),
+  ")",
+];
+
+/** Makes a term that looks at names treat the alias as the name that was typed. */
+function underAlias({ word, value }: FindTerm, shown: string, alias: string): string[] {
+  if (value === undefined) return [word];
+  const fold = (text: string): string => (word.startsWith("-i") ? text.toLowerCase() : text);
+  const ownName = posix.basename(shown) || "/";
+  const atRootElse = (...atRoot: string[]): string[] => [
+    ...["(", "-path", alias, ...atRoot],
+    ...["-o", "!", "-path", alias, word, value, ")"],
+  ];
+  switch (word) {
+    case "-name":
+    case "-iname":
+      return atRootElse(compileWildcard(fold(value))(fold(ownName)) ? "-true" : "-false");
+    case "-path":
+    case "-ipath":
+    case "-wholename":
+      return anyOf(word, rewriting(fold(value))(fold(shown), alias));
+    case "-xtype":
+      return atRootElse("-type", value);
+    case "-printf": {
+      const known: Record<string, string> = { "%f": ownName, "%h": posix.dirname(shown) };
+      return atRootElse(
+        word,
+        value.replace(/%./g, (field) => known[field]?.replace(/[%\\]/g, "$&$&") ?? field),
+      );
+    }
+    // Real -mindepth would switch off the pruning above that depth.
+    case "-mindepth":
+    case "-maxdepth":
+      return ["-true"];
+    default:
+      return [word, value];
+  }
+}
+
+const namesFile = ({ word }: FindTerm): boolean => FIND_WORDS.get(word)?.path !== undefined;
+
+function search(root: LentPlace, others: LentPlace[], terms: FindTerm[], io: Io, skipped: Skipped): Promise<number> {
+  const loan = lend([root, ...others]);
+  const [alias = "", ...otherAliases] = loan.aliases;
+  const depth = (option: string): string | undefined => terms.findLast(({ word }) => word === option)?.value;
+  const [least = "0", most] = [depth("-mindepth"), depth("-maxdepth")];
+  const expression = terms.flatMap((term) =>
+    namesFile(term) ? [term.word, otherAliases.shift() ?? ""] : underAlias(term, root.shown, alias),
+  );
+  const argv = [
+    ...["find", "-H", alias, ...(most ? ["-maxdepth", most] : [])],
+    ...anyOf("-path", rewritingSecretFolders()(root.held.path, alias)),
+    ...["-prune", "-fprintf", "/dev/stderr", `${PRUNED}%p\\n`, "-o"],
+    ...(Number(least) > 0 ? ["-path", alias + "/*".repeat(Number(least))] : []),
+    ...(expression.length > 0 ? ["(", ...expression, ")"] : []),
+    ...(terms.some(({ word }) => PRINTING.includes(word)) ? [] : ["-print"]),
+  ];
+  const stderr = (text: string): string =>
+    text.replace(new RegExp(`^${PRUNED}(.*)\n`, "gm"), (_line, path: string) => {
+      skipped.add(fromBytes(loan.rename(path)));
+      return "";
+    });
+  return runWithLoan(argv, loan, io, { stderr });
+}
+
+export const find: Runner = {
+  run(call, io) {
+    const words = operandValues(call);
+    const terms = findTerms(words);
+    const roots = countRoots(words) > 0 ? words.slice(0, countRoots(words)) : ["."];
+    const compared = terms.filter(namesFile).flatMap(({ value }) => value ?? []);
+    const holding: Holding = { hold: holdName(io, hasFlag(call, "-H")), complaint: (name) => `find: ‘${name}’` };
+    const searchAll = async (others: LentPlace[]): Promise<number | Refusal> => {
+      if (others.length < compared.length) return 1;
+      const skipped = new Skipped();
+      let code = 0;
+      for (const name of roots) {
+        const result = await withPlaces([name], io, holding, async ([root]) =>
+          root ? search(root, others, terms, io, skipped) : 1,
+        );
+        if (isRefusal(result)) return result;
+        code = Math.max(code, result);
+      }
+      skipped.tell("find", io);
+      return code;
+    };
+    return compared.length > 0 ? withPlaces(compared, io, holding, searchAll) : searchAll([]);
+  },
+};

@@ -1,0 +1,110 @@
+// The real ls lists held descriptors. For -R the shim finds the folders, and ls lists each without going deeper.
+import { constants, promises as fs } from "node:fs";
+import type { FileHandle } from "node:fs/promises";
+import { type Call, flagValue, flagWords, hasFlag, withoutFlags } from "../../catalog/call.ts";
+import { isRefusal } from "../../catalog/refusal.ts";
+import { failureOf, isHeld, type Opened } from "../../paths/open.ts";
+import type { Io, Runner } from "../runner.ts";
+import { send } from "../streams.ts";
+import { type Lent, lend, runWithLoan } from "./loan.ts";
+import { holdName, type LentPlace, operandsOrHere, withPlaces } from "./places.ts";
+import { holdChildren, type Listed, listFolder, type Place, release, Skipped } from "./tree-walk.ts";
+
+const FOLDERS_PER_RUN = 200;
+
+const sortsBy = (call: Call, flag: string, word: string): boolean =>
+  hasFlag(call, flag) || flagValue(call, "--sort") === word;
+
+/** As in ls, a link to a folder stands for that folder unless details are asked for. */
+async function holdOperand(name: string, call: Call, io: Io): Promise<Opened> {
+  const own = await holdName(io, hasFlag(call, "-H"))(name);
+  const detailed = hasFlag(call, "-l", "-g", "-o", "-n", "--full-time", "-d", "-F");
+  if (detailed || !isHeld(own) || !own.stats.isSymbolicLink()) return own;
+  const target = await holdName(io, true)(name);
+  const useTarget = isRefusal(target) || (isHeld(target) && target.stats.isDirectory());
+  await release(useTarget ? own : target);
+  return useTarget ? target : own;
+}
+
+function list(items: Lent[], call: Call, io: Io): Promise<number> {
+  const loan = lend(items);
+  return runWithLoan(["ls", ...flagWords(withoutFlags(call, "-R")), "-H", ...loan.aliases], loan, io);
+}
+
+async function inListedOrder(entries: Listed[], folder: Place, call: Call): Promise<Listed[]> {
+  if (sortsBy(call, "-U", "none")) return entries;
+  const key = sortsBy(call, "-t", "time") ? "mtimeNs" : sortsBy(call, "-S", "size") ? "size" : undefined;
+  const weights = new Map<Listed, bigint | undefined>();
+  for (const entry of key ? entries : []) {
+    const stats = await fs.lstat(`${folder.held.location}/${entry.name}`, { bigint: true }).catch(() => undefined);
+    weights.set(entry, key && stats?.[key]);
+  }
+  entries.sort((a, b) => Number((weights.get(b) ?? 0n) - (weights.get(a) ?? 0n)) || Buffer.compare(a.name, b.name));
+  return hasFlag(call, "-r") ? entries.reverse() : entries;
+}
+
+async function* foldersFrom(folder: Place, call: Call, io: Io, skipped: Skipped): AsyncGenerator<Place> {
+  yield folder;
+  const entries = await listFolder(folder.held);
+  if (!Array.isArray(entries)) return;
+  const showsHidden = hasFlag(call, "-a", "-A");
+  const below = entries.filter((entry) => entry.isDirectory() && (showsHidden || !`${entry.name}`.startsWith(".")));
+  for await (const { opened, shown } of holdChildren(folder, await inListedOrder(below, folder, call), "name", io)) {
+    if (isRefusal(opened)) skipped.add(shown);
+    else if (isHeld(opened) && opened.stats.isDirectory())
+      yield* foldersFrom({ held: opened, shown }, call, io, skipped);
+  }
+}
+
+async function listRecursively(places: LentPlace[], call: Call, io: Io): Promise<number> {
+  const files = places.filter(({ held }) => !held.stats.isDirectory());
+  let code = files.length > 0 ? await list(files, call, io) : 0;
+  let started = files.length > 0;
+  // ls sorts the folders that it is given, so only in name order can it take many at once.
+  const perRun = hasFlag(call, "-t", "-S", "-X", "-v", "-c", "-u", "-r", "--sort", "--time") ? 1 : FOLDERS_PER_RUN;
+  const waiting: (Lent & { handle: FileHandle })[] = [];
+  const flush = async (): Promise<void> => {
+    const batch = waiting.splice(0);
+    if (batch.length === 0) return;
+    await send(io.stdout, (started ? "\n" : "") + (batch.length === 1 ? `${batch[0]?.shown}:\n` : ""));
+    started = true;
+    code = Math.max(code, await list(batch, call, io));
+    await Promise.all(batch.map(({ handle }) => handle.close()));
+  };
+  const skipped = new Skipped();
+  for (const root of places.filter(({ held }) => held.stats.isDirectory())) {
+    for await (const { held, shown } of foldersFrom(root, call, io, skipped)) {
+      try {
+        const handle = await fs.open(held.location, constants.O_RDONLY | constants.O_DIRECTORY);
+        waiting.push({ handle, descriptor: handle.fd, shown });
+      } catch (error) {
+        code = Math.max(code, held === root.held ? 2 : 1);
+        await send(io.stderr, `ls: cannot open directory '${shown}': ${failureOf(error).failure}\n`);
+      }
+      if (waiting.length >= perRun) await flush();
+    }
+  }
+  await flush();
+  skipped.tell("ls", io);
+  return code;
+}
+
+export const ls: Runner = {
+  run(call, io) {
+    const names = operandsOrHere(call);
+    const holding = {
+      hold: (name: string): Promise<Opened> => holdOperand(name, call, io),
+      complaint: (name: string): string => `ls: cannot access '${name}'`,
+      failureCode: 2,
+    };
+    return withPlaces(names, io, holding, async (places) => {
+      if (!sortsBy(call, "-U", "none")) places.sort((a, b) => Number(a.shown > b.shown) - Number(a.shown < b.shown));
+      if (hasFlag(call, "-d")) return list(places, call, io);
+      if (hasFlag(call, "-R")) return listRecursively(places, call, io);
+      const [first] = places;
+      const needsHeading = names.length > 1 && places.length === 1 && first?.held.stats.isDirectory();
+      if (needsHeading) await send(io.stdout, `${first?.shown}:\n`);
+      return list(places, call, io);
+    });
+  },
+};

@@ -1,0 +1,30 @@
+// du and find see a held folder under its alias, so patterns for whole paths are rewritten to start from there.
+import { SECRET_FOLDERS } from "../../catalog/protected.ts";
+import { compileWildcard } from "../../catalog/wildcard.ts";
+import { ALIAS_PREFIX } from "./loan.ts";
+import { withoutEndSlash } from "./tree-walk.ts";
+
+/** Gives the patterns that match under `alias` just what the original matches under `folder`. */
+export type Rewrite = (folder: string, alias: string) => string[];
+
+/** As in `find -path`, a star also matches slashes. */
+export function rewriting(pattern: string): Rewrite {
+  const pieces: string[] = pattern.match(/\\.|\[[!^]?\]?[^\]]{0,64}\]|./gsu) ?? [];
+  const splits = [...pieces, ""].map((_, at) => ({
+    matchesHead: compileWildcard(pieces.slice(0, at).join("")),
+    tail: pieces.slice(pieces[at - 1] === "*" ? at - 1 : at).join(""),
+  }));
+  return (folder, alias) => {
+    const tails = splits.filter(({ matchesHead }) => matchesHead(withoutEndSlash(folder))).map(({ tail }) => tail);
+    // A pattern that starts with a star is the same for every alias, which keeps the list short for many folders.
+    return [...new Set(tails)].map((tail) =>
+      tail === pattern && tail.startsWith("*") ? `${ALIAS_PREFIX}[0-9]${tail}` : alias + tail,
+    );
+  };
+}
+
+/** Takes the folder's resolved path. */
+export function rewritingSecretFolders(): Rewrite {
+  const rewrites = SECRET_FOLDERS.map((pattern) => rewriting(pattern.startsWith("/") ? pattern : `*/${pattern}`));
+  return (folder, alias) => rewrites.flatMap((rewrite) => rewrite(folder, alias));
+}

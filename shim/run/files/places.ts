@@ -1,0 +1,53 @@
+// Holds the operands of a command that reads names and sizes.
+import { promises as fs } from "node:fs";
+import { type Call, operandValues } from "../../catalog/call.ts";
+import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
+import { holdPath, isHeld, type Opened } from "../../paths/open.ts";
+import type { Io } from "../runner.ts";
+import { send } from "../streams.ts";
+import type { Lent } from "./loan.ts";
+import { type Place, release } from "./tree-walk.ts";
+
+export type LentPlace = Place & Lent;
+
+export interface Holding {
+  hold(name: string): Promise<Opened>;
+  /** The start of the message for a name that can't be reached. */
+  complaint(name: string): string;
+  /** The least exit code after such a message. */
+  failureCode?: number;
+}
+
+export const operandsOrHere = (call: Call): string[] => (call.operands.length > 0 ? operandValues(call) : ["."]);
+
+export const holdName =
+  (io: Io, follow: boolean) =>
+  (name: string): Promise<Opened> =>
+    holdPath(name, "name", io, { follow });
+
+export const targetOf = (link: Place["held"]): Promise<string> => fs.readlink(link.path).catch(() => "?");
+
+/** `use` gets the names that could be held, and is not called if there are none. */
+export async function withPlaces(
+  names: string[],
+  io: Io,
+  { hold, complaint, failureCode = 1 }: Holding,
+  use: (places: LentPlace[]) => Promise<number | Refusal>,
+): Promise<number | Refusal> {
+  const places: LentPlace[] = [];
+  try {
+    for (const shown of names) {
+      if (io.signal.aborted) return failureCode;
+      const held = await hold(shown);
+      if (isRefusal(held)) return held;
+      if (isHeld(held)) {
+        const link = held.stats.isSymbolicLink() ? { path: held.path, target: await targetOf(held) } : undefined;
+        places.push({ held, shown, descriptor: held.handle.fd, link });
+      } else await send(io.stderr, `${complaint(shown)}: ${held.failure}\n`);
+    }
+    const result = places.length > 0 ? await use(places) : 0;
+    return isRefusal(result) || places.length === names.length ? result : Math.max(result, failureCode);
+  } finally {
+    await Promise.all(places.map(({ held }) => release(held)));
+  }
+}

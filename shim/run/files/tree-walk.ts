@@ -1,0 +1,78 @@
+// The steps of a walk through held folders. No path is opened by name, and no link is followed.
+import { type Dirent, promises as fs } from "node:fs";
+import type { PathUse } from "../../catalog/entry.ts";
+import { type Failure, failureOf, type Held, holdChild, isHeld, type Opened } from "../../paths/open.ts";
+import type { Context } from "../runner.ts";
+
+/** A held file, and its name as the user would see it. */
+export interface Place {
+  held: Held;
+  shown: string;
+}
+
+/** Names are bytes, since not all of them are UTF-8. */
+export type Listed = Omit<Dirent, "name"> & { name: Buffer };
+
+export interface Child {
+  opened: Opened;
+  name: Buffer;
+  shown: string;
+}
+
+export const withoutEndSlash = (path: string): string => path.replace(/(?<!\/)\/+$/, "");
+
+export const shownIn = (folder: string, name: Buffer): string =>
+  folder === "" ? `${name}` : `${withoutEndSlash(folder)}/${name}`;
+
+/** In the file system's own order, which is the one that grep and coreutils keep. */
+export async function listFolder(folder: Held): Promise<Listed[] | Failure> {
+  const entries: Listed[] = [];
+  try {
+    // Node takes this encoding, though its types do not say so.
+    const listing = await fs.opendir(folder.location, { encoding: "buffer" as BufferEncoding, bufferSize: 512 });
+    for await (const entry of listing) entries.push(entry as unknown as Listed);
+    return entries;
+  } catch (error) {
+    return failureOf(error);
+  }
+}
+
+export async function release(opened: Opened): Promise<void> {
+  if (isHeld(opened)) await opened.handle.close();
+}
+
+/** Each child is judged, and is held until the next one is asked for. */
+export async function* holdChildren(
+  folder: Place,
+  entries: Listed[],
+  use: PathUse,
+  context: Context,
+): AsyncGenerator<Child> {
+  for (const { name } of entries) {
+    if (context.signal.aborted) return;
+    const opened = await holdChild(folder.held, name, use, context);
+    try {
+      yield { opened, name, shown: shownIn(folder.shown, name) };
+    } finally {
+      await release(opened);
+    }
+  }
+}
+
+const MOST_NAMED = 5;
+
+/** What a walk passed over, told once at its end and apart from stderr, which is often thrown away. */
+export class Skipped {
+  private readonly named: string[] = [];
+  private count = 0;
+
+  add(shown: string): void {
+    if (++this.count <= MOST_NAMED) this.named.push(shown);
+  }
+
+  tell(program: string, context: Context): void {
+    if (this.count === 0) return;
+    const more = this.count > MOST_NAMED ? ` and ${this.count - MOST_NAMED} more` : "";
+    context.hint(`${program} skipped what is protected or outside the policy: ${this.named.join(", ")}${more}.`);
+  }
+}

@@ -1,0 +1,66 @@
+// tree, drawn from the shim's own walk.
+import { promises as fs } from "node:fs";
+import { type Call, flagValue, hasFlag } from "../../catalog/call.ts";
+import { isRefusal } from "../../catalog/refusal.ts";
+import { isHeld } from "../../paths/open.ts";
+import type { Io, Runner } from "../runner.ts";
+import { send } from "../streams.ts";
+import { holdName, operandsOrHere, withPlaces } from "./places.ts";
+import { holdChildren, type Listed, listFolder, type Place, Skipped } from "./tree-walk.ts";
+
+const STEM = "│\u00a0\u00a0 ";
+
+async function describe(entry: Listed, folder: Place): Promise<{ entry: Listed; label: string; isFolder: boolean }> {
+  if (!entry.isSymbolicLink()) return { entry, label: `${entry.name}`, isFolder: entry.isDirectory() };
+  const route = `${folder.held.location}/${entry.name}`;
+  const [target, stats] = await Promise.all([
+    fs.readlink(route).catch(() => "?"),
+    fs.stat(route).catch(() => undefined),
+  ]);
+  return { entry, label: `${entry.name} -> ${target}`, isFolder: stats?.isDirectory() ?? false };
+}
+
+async function drawTree(root: Place, call: Call, io: Io): Promise<number> {
+  const deepest = Number(flagValue(call, "-L") ?? Number.POSITIVE_INFINITY);
+  const skipped = new Skipped();
+  const counts = { folders: 1, files: 0 };
+  let code = 0;
+  async function draw(folder: Place, stems: string, depth: number): Promise<void> {
+    const entries = await listFolder(folder.held);
+    if (!Array.isArray(entries)) {
+      code = 2;
+      return send(io.stderr, `tree: ${folder.shown}: ${entries.failure}\n`);
+    }
+    const visible = entries.filter(({ name }) => hasFlag(call, "-a") || !`${name}`.startsWith("."));
+    visible.sort((a, b) => Buffer.compare(a.name, b.name));
+    const described = await Promise.all(visible.map((entry) => describe(entry, folder)));
+    const rows = described.filter(({ isFolder }) => isFolder || !hasFlag(call, "-d"));
+    for (const row of rows) {
+      const isLast = row === rows.at(-1);
+      counts[row.isFolder ? "folders" : "files"]++;
+      await send(io.stdout, `${stems}${isLast ? "└── " : "├── "}${row.label}\n`);
+      if (!row.entry.isDirectory() || depth >= deepest) continue;
+      for await (const { opened, shown } of holdChildren(folder, [row.entry], "name", io)) {
+        if (isRefusal(opened)) skipped.add(shown);
+        else if (isHeld(opened)) await draw({ held: opened, shown }, stems + (isLast ? "    " : STEM), depth + 1);
+      }
+    }
+  }
+  await send(io.stdout, `${root.shown}\n`);
+  await draw(root, "", 1);
+  const folders = `${counts.folders} director${counts.folders === 1 ? "y" : "ies"}`;
+  const files = hasFlag(call, "-d") ? "" : `, ${counts.files} file${counts.files === 1 ? "" : "s"}`;
+  if (!hasFlag(call, "--noreport")) await send(io.stdout, `\n${folders}${files}\n`);
+  skipped.tell("tree", io);
+  return code;
+}
+
+export const tree: Runner = {
+  run: (call, io) =>
+    withPlaces(
+      operandsOrHere(call),
+      io,
+      { hold: holdName(io, true), complaint: (name) => `tree: ${name}`, failureCode: 2 },
+      async ([root]) => (root ? drawTree(root, call, io) : 2),
+    ),
+};

@@ -1,0 +1,22 @@
+import type { Runner } from "../runner.ts";
+import { diff } from "./diff.ts";
+import { head, tail } from "./ends.ts";
+import { grep } from "./grep.ts";
+import { zcat } from "./gunzip.ts";
+import { cat, checksum, lines, tac, unpack, x509 } from "./plain.ts";
+import { wc } from "./wc.ts";
+
+export const FILTER_RUNNERS: Record<string, Runner> = {
+  cat,
+  checksum,
+  diff,
+  grep,
+  head,
+  lines,
+  tac,
+  tail,
+  unpack,
+  wc,
+  x509,
+  zcat,
+};

@@ -1,0 +1,142 @@
+// What a filter reads: its standard input, or files that the shim opens, checks and masks for it.
+import { Readable, Writable } from "node:stream";
+import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
+import { runProgram } from "../../exec.ts";
+import { failureOf, type Held, isHeld, openContent } from "../../paths/open.ts";
+import { release } from "../files/tree-walk.ts";
+import { maskChunks } from "../mask-stream.ts";
+import type { Io } from "../runner.ts";
+import { send } from "../streams.ts";
+
+export const STDIN = "-";
+export const NEWLINE = 0x0a;
+const CHUNK_BYTES = 256 * 1024;
+
+export type Chunks = AsyncIterable<Buffer>;
+
+/** The real bytes, unmasked. */
+export async function* readFile({ handle, stats }: Held, signal: AbortSignal, start = 0): Chunks {
+  // Files in /proc claim to be empty.
+  const length = stats.size > 0 ? Math.min(stats.size + 1, CHUNK_BYTES) : CHUNK_BYTES;
+  for (let position = start; !signal.aborted; ) {
+    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(length), 0, length, position);
+    if (bytesRead === 0) return;
+    yield buffer.subarray(0, bytesRead);
+    position += bytesRead;
+    if (bytesRead < length && position === stats.size) return;
+  }
+}
+
+export type Reader = (file: Held, signal: AbortSignal) => Chunks;
+
+export const readMasked: Reader = (file, signal) => maskChunks(readFile(file, signal));
+
+export interface Input {
+  shown: string;
+  /** Absent for standard input. */
+  file: Held | undefined;
+  chunks: Chunks;
+}
+
+export interface Reading {
+  program: string;
+  read?: Reader;
+  /** The least exit code once an input could not be read. */
+  failureCode?: number;
+  /** Where such failures go unsaid. */
+  quiet?: boolean;
+}
+
+export class Inputs {
+  private failed = false;
+  private refusal: Refusal | undefined;
+  constructor(
+    private readonly io: Io,
+    private readonly reading: Reading,
+  ) {}
+
+  async fail(shown: string, why: string): Promise<void> {
+    this.failed = true;
+    if (!this.reading.quiet) await send(this.io.stderr, `${this.reading.program}: ${shown}: ${why}\n`);
+  }
+
+  refuse(refusal: Refusal): void {
+    this.refusal ??= refusal;
+  }
+
+  /** An error while reading ends the content, and is reported. */
+  of(file: Held, shown: string): Input {
+    const { read = readMasked } = this.reading;
+    const { signal } = this.io;
+    const fail = (error: unknown): Promise<void> | undefined =>
+      // A read that was under way when the filter had seen enough finds the file closed.
+      file.handle.fd < 0 || signal.aborted ? undefined : this.fail(shown, failureOf(error).failure);
+    async function* chunks(): Chunks {
+      try {
+        yield* read(file, signal);
+      } catch (error) {
+        await fail(error);
+      }
+    }
+    return { shown, file, chunks: chunks() };
+  }
+
+  /** No names stand for standard input. Each file stays open until the next is asked for. */
+  async *each(names: string[]): AsyncGenerator<Input> {
+    for (const shown of names.length > 0 ? names : [STDIN]) {
+      if (this.io.signal.aborted || this.refusal) return;
+      if (shown === STDIN) {
+        yield { shown, file: undefined, chunks: this.io.stdin?.readable ? this.io.stdin : Readable.from([]) };
+        continue;
+      }
+      const opened = await openContent(shown, this.io);
+      try {
+        if (isRefusal(opened)) this.refuse(opened);
+        else if (isHeld(opened)) yield this.of(opened, shown);
+        else await this.fail(shown, opened.failure);
+      } finally {
+        await release(opened);
+      }
+    }
+  }
+
+  /** All of them as one stream. With `wholeLines`, a file's last line never runs into the next file's first. */
+  async *joined(names: string[], wholeLines = false): Chunks {
+    let last = NEWLINE;
+    for await (const { chunks } of this.each(names)) {
+      if (wholeLines && last !== NEWLINE) yield Buffer.of(NEWLINE);
+      last = NEWLINE;
+      for await (const chunk of chunks) {
+        last = chunk.at(-1) ?? last;
+        yield chunk;
+      }
+    }
+  }
+
+  result(code: number): number | Refusal {
+    return this.refusal ?? (this.failed ? Math.max(code, this.reading.failureCode ?? 1) : code);
+  }
+}
+
+export async function feed(argv: string[], chunks: Chunks, io: Io): Promise<number> {
+  if (chunks === io.stdin) return runProgram(argv, io);
+  const stdin = Readable.from(chunks, { objectMode: false });
+  try {
+    return await runProgram(argv, { ...io, stdin });
+  } finally {
+    stdin.destroy();
+  }
+}
+
+/** For a program that answers in one short line. */
+export async function feedForAnswer(argv: string[], chunks: Chunks, io: Io): Promise<{ code: number; answer: string }> {
+  let answer = "";
+  const stdout = new Writable({
+    write(chunk: Buffer, _encoding, done): void {
+      answer += chunk;
+      done();
+    },
+  });
+  const code = await feed(argv, chunks, { ...io, stdout });
+  return { code, answer };
+}

@@ -1,0 +1,74 @@
+// Filters that need no more than their inputs on stdin.
+import { flagValues, flagWords, operandValues, withoutFlags } from "../../catalog/call.ts";
+import type { Refusal } from "../../catalog/refusal.ts";
+import { runProgram } from "../../exec.ts";
+import type { Io, Runner } from "../runner.ts";
+import { copy, send } from "../streams.ts";
+import { feed, feedForAnswer, Inputs, type Reading, readFile } from "./inputs.ts";
+
+/** Runs a program once, on all the named files or else on standard input. */
+export async function runOnLines(argv: string[], names: string[], io: Io, reading: Reading): Promise<number | Refusal> {
+  if (names.length === 0) return runProgram(argv, io);
+  const inputs = new Inputs(io, reading);
+  return inputs.result(await feed(argv, inputs.joined(names, true), io));
+}
+
+export const lines: Runner = {
+  masksInput: true,
+  run(call, io) {
+    const program = call.entry.name;
+    const failureCode = program === "sort" ? 2 : 1;
+    return runOnLines([program, ...flagWords(call)], operandValues(call), io, { program, failureCode });
+  },
+};
+
+export const cat: Runner = {
+  masksInput: true,
+  async run(call, io) {
+    const inputs = new Inputs(io, { program: "cat" });
+    const chunks = inputs.joined(operandValues(call));
+    if (call.flags.length > 0) return inputs.result(await feed(["cat", ...flagWords(call)], chunks, io));
+    await copy(chunks, io.stdout, io.signal);
+    return inputs.result(0);
+  },
+};
+
+/** Runs the program once for each file. */
+function onEach(read: Reading["read"]): Runner["run"] {
+  return async (call, io) => {
+    const inputs = new Inputs(io, { program: call.entry.name, read });
+    let code = 0;
+    for await (const { chunks } of inputs.each(operandValues(call)))
+      code = Math.max(code, await feed(call.words, chunks, io));
+    return inputs.result(code);
+  };
+}
+
+export const tac: Runner = { masksInput: true, run: onEach(undefined) };
+
+/** What it unpacks is masked on the way out. */
+export const unpack: Runner = { run: onEach(readFile) };
+
+export const checksum: Runner = {
+  async run(call, io) {
+    if (call.operands.length === 0) return runProgram(call.words, io);
+    const inputs = new Inputs(io, { program: call.entry.name, read: readFile });
+    for await (const { shown, chunks } of inputs.each(operandValues(call))) {
+      const { code, answer } = await feedForAnswer([...call.words, "-"], chunks, io);
+      if (code !== 0) return code;
+      await send(
+        io.stdout,
+        answer.replace(/-\n$/, () => `${shown}\n`),
+      );
+    }
+    return inputs.result(0);
+  },
+};
+
+export const x509: Runner = {
+  masksInput: true,
+  run(call, io) {
+    const argv = [...call.words, ...flagWords(withoutFlags(call, "-in"))];
+    return runOnLines(argv, flagValues(call, "-in").slice(-1), io, { program: "openssl" });
+  },
+};
