@@ -7,3 +7,14 @@ export { loadSettings, type SettingsOverrides } from "./config/index.ts";
 export { UsageError } from "./errors.ts";
 export type { Host } from "./inventory/host.ts";
 export type { Actor, Settings } from "./settings.ts";
+export { type CertStatus, certStatus } from "./ssh/cert-status.ts";
+export { type Diagnosis, type DoctorOptions, runDoctor } from "./ssh/doctor/doctor.ts";
+export type { Finding } from "./ssh/doctor/findings.ts";
+export {
+  type HostKey,
+  type HostKeyChange,
+  listHostKeys,
+  type Replacement,
+  replaceHostKey,
+  verifyHostKey,
+} from "./ssh/hostkeys.ts";

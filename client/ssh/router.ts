@@ -133,6 +133,7 @@ export function createRouter(settings: Settings, { audit, acceptNew = false }: D
     };
     const session = jumps.get(id) ?? connect();
     jumps.set(id, session);
+    session.catch(forget);
     return session;
   }
 

@@ -1,5 +1,5 @@
 // Reads ssh_config, with what it includes, into the directives that Postern uses.
-import { readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { UsageError } from "../../errors.ts";
 import type { Settings } from "../../settings.ts";
@@ -29,7 +29,9 @@ export function expandHome(path: string, home: string): string {
 export function openSshConfig(settings: Settings): () => Directive[] {
   const read = cacheFiles((path) => readConfigFile(path, settings.home));
   return () => {
-    const directives = read(settings.sshConfig ?? join(settings.home, ".ssh/config"));
+    const path = settings.sshConfig ?? join(settings.home, ".ssh/config");
+    // In a container, HOME is often a folder that this user can't enter.
+    const directives = existsSync(path) ? read(path) : undefined;
     if (directives || !settings.sshConfig) return directives ?? [];
     throw new UsageError(`the ssh config ${settings.sshConfig} does not exist. Check the ssh_config setting.`);
   };
@@ -72,7 +74,7 @@ function expandGlob(pattern: string, base: string): string[] {
   for (const part of pattern.split("/")) {
     paths = paths.flatMap((folder) => (/[*?]/.test(part) ? matching(folder, part) : [join(folder, part)]));
   }
-  return paths.filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+  return paths.filter((path) => existsSync(path) && statSync(path).isFile());
 }
 
 function matching(folder: string, pattern: string): string[] {
