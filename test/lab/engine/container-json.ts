@@ -3,8 +3,17 @@ import { type Container, CREATED, CREATED_SECONDS, idOf, imageId } from "./state
 
 const sorted = (labels: object) => Object.fromEntries(Object.entries(labels).sort(([a], [b]) => (a < b ? -1 : 1)));
 
-const mounts = ({ name }: Container) => [
-  { Type: "bind", Source: `/srv/${name}`, Destination: "/config", Mode: "rw", RW: true, Propagation: "rprivate" },
+const mounts = ({ binds }: Container) => [
+  ...binds
+    .map((bind) => bind.split(":"))
+    .map(([Source, Destination, Mode]) => ({
+      Type: "bind",
+      Source,
+      Destination,
+      Mode,
+      RW: true,
+      Propagation: "rprivate",
+    })),
   {
     Type: "volume",
     Name: "data",
@@ -90,7 +99,7 @@ export function describe(container: Container) {
     Platform: "linux",
     ExecIDs: null,
     HostConfig: {
-      Binds: [`/srv/${container.name}:/config:rw`],
+      Binds: container.binds,
       LogConfig: { Type: "json-file", Config: { "max-size": "10m" } },
       NetworkMode: container.network,
       PortBindings: bindings(container, ""),

@@ -37,6 +37,7 @@ function create(state: State, { query, body }: Request): Reply {
     env: body.Env ?? [],
     labels: body.Labels ?? {},
     network: body.HostConfig.NetworkMode,
+    binds: body.HostConfig.Binds ?? [],
   });
   state.containers.push(container);
   state.actions.push(`create ${name}`);

@@ -12,6 +12,8 @@ export interface ContainerSpec {
   /** Host port by container port. */
   ports?: Record<number, number>;
   network?: string;
+  /** As `source:target:mode`. */
+  binds?: string[];
   /** A line that starts with "error" goes to stderr. */
   logs?: string[];
   /** What `docker exec` prints, by command line. Any other command prints its own argv as JSON. */
@@ -58,6 +60,7 @@ export function createContainer(spec: ContainerSpec): Container {
     labels: {},
     ports: {},
     network: "bridge",
+    binds: [`/srv/${spec.name}:/config:rw`],
     logs: [`${spec.name} is starting`, "error: the upstream timed out", `${spec.name} is ready`],
     programs: {},
     restarts: 0,

@@ -1,0 +1,37 @@
+import { type Entry, type Flags, never, some, toggle, write } from "../entry.ts";
+import { text } from "../values.ts";
+import { changedContainer, image, platform, stopSeconds } from "./values.ts";
+
+const lifecycle = (verb: string, flags: Flags, refused: string): Entry =>
+  write(`docker ${verb}`, 2, {
+    spellings: [`docker ${verb}`, `docker container ${verb}`],
+    flags,
+    operands: [some(changedContainer)],
+    seconds: 120,
+    docker: true,
+    runner: "docker lifecycle",
+    accepts: [`docker ${verb} web db`],
+    refuses: [`docker ${verb} ${refused} web`],
+  });
+
+const stopping = {
+  "-t, --timeout, --time": stopSeconds,
+  "-s, --signal": { value: text, never: "What a signal does is up to the program that gets it. Leave it out." },
+};
+
+export const DOCKER_WRITES: Entry[] = [
+  lifecycle("start", { "-a, --attach": never("It would never end. Start it, then read docker logs.") }, "-ai"),
+  lifecycle("stop", stopping, "--signal USR1"),
+  lifecycle("restart", stopping, "-t -1"),
+  write("docker pull", 3, {
+    spellings: ["docker pull", "docker image pull"],
+    // No --all-tags: it can fill a disk.
+    flags: { "-q, --quiet": toggle, "--platform": platform },
+    operands: [image],
+    seconds: 600,
+    docker: true,
+    runner: "docker pull",
+    accepts: ["docker pull postgres:16"],
+    refuses: ["docker pull --all-tags postgres"],
+  }),
+];

@@ -1,0 +1,105 @@
+// Finds the project that a line means, and judges it. No parent folder is searched, and COMPOSE_FILE is not obeyed.
+import { posix } from "node:path";
+import type { Call } from "../../../catalog/call.ts";
+import {
+  DEFAULT_FILES,
+  isNamed,
+  judgeDown,
+  OVERRIDE_FILES,
+  refuseStrayFile,
+  refuseUnnamed,
+  type Selection,
+  selectionOf,
+} from "../../../catalog/docker/compose-project.ts";
+import { judgeProtected } from "../../../catalog/path-rules.ts";
+import { isRefusal, type Refusal } from "../../../catalog/refusal.ts";
+import type { Captured } from "../../../exec.ts";
+import type { Context } from "../../runner.ts";
+import { failure, isFailure } from "../client.ts";
+import { listMembers, type Member } from "./known.ts";
+import { existing, followLinks, judgeWritable, splitPattern } from "./links.ts";
+import type { Project } from "./program.ts";
+import { judgeReferences } from "./references.ts";
+
+export interface Found extends Project {
+  /** The containers that were made from this folder. */
+  own: Member[];
+  /** Those of all other projects. */
+  others: Member[];
+}
+
+/** The folder as the policy spells it, if the policy names it. */
+async function findNamed(real: string, patterns: string[]): Promise<string | undefined> {
+  const match = (await Promise.all(patterns.map(splitPattern))).find(({ resolved }) => isNamed([resolved], real));
+  return match && posix.join(match.spelled, posix.relative(match.real, real));
+}
+
+async function madeFrom(real: string, members: Member[]): Promise<Member[]> {
+  const folders = [...new Set(members.map(({ folder }) => folder))].filter(posix.isAbsolute);
+  const reals = await Promise.all(folders.map(followLinks));
+  return members.filter(({ folder }) => reals[folders.indexOf(folder)] === real);
+}
+
+/** Each `-f` must lie in the folder itself, or be a file that the project was started with. */
+async function namedFiles(files: string[], folder: string, own: Member[]): Promise<string[] | Refusal> {
+  const real = await followLinks(folder);
+  const chosen: string[] = [];
+  for (const file of files) {
+    const isInFolder = (await followLinks(posix.dirname(file))) === real;
+    if (!isInFolder && !own.some((member) => member.files.includes(file))) return refuseStrayFile(file, folder);
+    chosen.push(isInFolder ? posix.join(folder, posix.basename(file)) : file);
+  }
+  return chosen;
+}
+
+/** What Compose would pick, unless the project was started with other files: without those, `up` would undo them. */
+async function defaultFiles(folder: string, own: Member[]): Promise<string[]> {
+  const first = async (names: string[]): Promise<string[]> =>
+    (await existing(names.map((name) => posix.join(folder, name)))).slice(0, 1);
+  const main = await first(DEFAULT_FILES);
+  const usual = main.length > 0 ? [...main, ...(await first(OVERRIDE_FILES))] : [];
+  const started = own[0]?.files.filter(posix.isAbsolute) ?? [];
+  const agreed = own.every(({ files }) => files.join() === started.join());
+  const differs = agreed && started.some((file) => !usual.includes(file));
+  return differs && (await existing(started)).length === started.length ? started : usual;
+}
+
+async function chooseFolder({ folder, name, byNameAlone }: Selection, members: Member[]): Promise<string> {
+  const known = byNameAlone ? members.find((member) => member.project === name)?.folder : undefined;
+  return followLinks(known?.startsWith("/") ? known : folder);
+}
+
+export async function findProject(call: Call, context: Context): Promise<Found | Refusal | Captured> {
+  const { policy } = context;
+  const selection = selectionOf(call, context.cwd);
+  const listed = await listMembers(context);
+  const members = isFailure(listed) ? [] : listed;
+  const real = await chooseFolder(selection, members);
+  const named = await findNamed(real, policy.compose_projects ?? []);
+  // A named project can be read while the engine is down.
+  if (isFailure(listed) && (!named || call.entry.class === "write")) return listed;
+  const own = await madeFrom(real, members);
+  // Never the caller's spelling, which could lead through a link that it can replace. Mounts keep the engine's.
+  const folder = own[0]?.folder ?? named;
+  const early = await judgeWritable([folder ?? real, `${folder ?? real}/.env`], policy);
+  if (early) return early;
+  if (!folder) return refuseUnnamed(real, "is no project folder that the engine knows (see docker compose ls -a)");
+
+  const mine = own.filter(({ project }) => project === (selection.name ?? project));
+  const files = selection.files.length
+    ? await namedFiles(selection.files, folder, own)
+    : await defaultFiles(folder, mine);
+  if (isRefusal(files)) return files;
+  const targets = await Promise.all(files.map(followLinks));
+  const refusal =
+    targets.map((file) => judgeProtected(file, "content", policy)).find(Boolean) ??
+    judgeDown(call, folder, named !== undefined);
+  if (refusal) return refusal;
+  if (files.length === 0) return failure(`no configuration file provided: not found in ${folder}\n`);
+
+  // A project that was started with -p keeps that name. Under another, `up` would make a second copy of it.
+  const names = [...new Set(own.map(({ project }) => project))];
+  const project = { folder, files, name: selection.name ?? (names.length === 1 ? names[0] : undefined) };
+  const others = members.filter((member) => !own.includes(member));
+  return (await judgeReferences(project, context)) ?? { ...project, own, others };
+}
