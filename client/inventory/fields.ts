@@ -18,6 +18,10 @@ export function isHostName(text: string): boolean {
   return NAME.test(text) || canonicalIPv6(text) !== undefined;
 }
 
+export function isGroupName(text: string): boolean {
+  return /^[\p{L}\p{N}_][\p{L}\p{N}_.+-]*$/u.test(text);
+}
+
 export function readName({ text, place }: Written): string {
   if (text === "all") throw fault(place, `"all" stands for every host, so no host can have that name. Rename it.`);
   if (isHostName(text)) return text;

@@ -68,7 +68,14 @@ async function readFiles({ manifests = [], inventory }: HostSources, warn: Warn)
     const { readInventory } = await import("./ansible/read.ts");
     declarations.push(await readInventory(inventory, warn));
   }
-  return declarations.flat();
+  const found = declarations.flat();
+  if (found.length === 0) {
+    const files = [...manifests, ...(inventory === undefined ? [] : [inventory])].join(", ");
+    warn(
+      `found no hosts in ${files}.${manifests.length > 0 ? ' They go in a table with a Host column, under "## Hosts".' : ""}`,
+    );
+  }
+  return found;
 }
 
 export async function readManifestFile(path: string, warn: Warn): Promise<Declaration[]> {

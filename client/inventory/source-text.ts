@@ -1,12 +1,13 @@
+import { stripVTControlCharacters } from "node:util";
 import { UsageError } from "../errors.ts";
 import { readUserText } from "../storage.ts";
 import { INVENTORY_LIMITS } from "./limits.ts";
 
-/** A source's text, without the invisible characters that come along when it is pasted from a page or a document. */
+/** A source's text, without the invisible characters that come along when it is pasted from a page or a terminal. */
 export function readSourceText(path: string, what: string): string {
   const text = readUserText(path, what, INVENTORY_LIMITS.fileBytes);
   if (text.includes("\0")) throw new UsageError(`${what} ${path} is not a text file. Save it as plain text.`);
-  return text
+  return stripVTControlCharacters(text)
     .replace(/[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g, "")
     .replace(/[\u00a0\u2000-\u200a\u202f\u3000]/g, " ")
     .replace(/[\u2010\u2011]/g, "-");

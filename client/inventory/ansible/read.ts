@@ -20,9 +20,7 @@ export async function readInventory(path: string, warn: (line: string) => void):
     groups: await readVariableFiles(join(base, "group_vars"), (name) => name === "all" || inventory.groups.has(name)),
     hosts: await readVariableFiles(join(base, "host_vars"), (name) => inventory.hosts.has(name)),
   };
-  const declarations = resolveHosts(inventory, files, warn);
-  if (declarations.length === 0) warn(`the inventory ${path} lists no SSH hosts.`);
-  return declarations;
+  return resolveHosts(inventory, files, warn);
 }
 
 function filesAt(path: string, depth = 0): string[] {
@@ -32,7 +30,8 @@ function filesAt(path: string, depth = 0): string[] {
 }
 
 async function readInventoryFile(file: string, inventory: Inventory): Promise<void> {
-  const text = readSourceText(file, "the inventory");
+  // Pasted from a page or a chat, an inventory may still have its code fence.
+  const text = readSourceText(file, "the inventory").replace(/^```\w* *$/gm, "");
   if (isEncrypted(text) || /^#!.*\b(python[\d.]*|bash|sh|node|ruby|perl)\s/.test(text)) {
     const kind = isEncrypted(text) ? "is encrypted" : "is a script, and Postern runs none";
     throw new UsageError(`the inventory ${file} ${kind}. Give Postern what \`ansible-inventory --list\` prints.`);

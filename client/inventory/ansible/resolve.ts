@@ -1,5 +1,5 @@
 import { isUserName } from "../../config/user-name.ts";
-import { readAddress, readName, readPort } from "../fields.ts";
+import { isGroupName, readAddress, readName, readPort } from "../fields.ts";
 import type { Declaration } from "../merge.ts";
 import { describePlace, fault, show, type Written } from "../place.ts";
 import type { Group, Inventory, InventoryHost, Variables } from "./model.ts";
@@ -13,11 +13,17 @@ export interface VariableFiles {
 type Lookup = (name: string) => Written | undefined;
 
 const SSH_CONNECTION = /(^|\.)(ssh|smart|paramiko|paramiko_ssh|libssh|mitogen_ssh)$|\{\{/;
-const GROUP_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.-]*$/u;
+const MISSPELT = /^ansible[_-](host|port|user)$/i;
 const DEEPEST = 100;
 
 /** Gives each host its address, port and user, by Ansible's order of precedence. */
 export function resolveHosts(inventory: Inventory, files: VariableFiles, warn: (line: string) => void): Declaration[] {
+  for (const { variables } of [...inventory.groups.values(), ...inventory.hosts.values()]) {
+    for (const [name, { place }] of variables) {
+      if (MISSPELT.test(name) && /[A-Z-]/.test(name))
+        warn(`${describePlace(place)}: ignored ${name}, as Ansible does.`);
+    }
+  }
   const depths = new Map<Group, number>();
   for (const group of inventory.groups.values()) measureDepth(group, depths, []);
   const priority = ({ variables }: Group): number => Number(variables.get("ansible_group_priority")?.text) || 1;
@@ -92,7 +98,7 @@ function groupsOf(host: InventoryHost): Group[] {
 
 function measureDepth(group: Group, depths: Map<Group, number>, below: Group[]): number {
   const { name, place, parents } = group;
-  if (!GROUP_NAME.test(name)) throw fault(place, `${show(name)} is not a group name. Use letters, digits and "_".`);
+  if (!isGroupName(name)) throw fault(place, `${show(name)} is not a group name. Use letters, digits and "_".`);
   if (below.includes(group) || below.length > DEEPEST) {
     throw fault(place, `the group ${show(name)} is among its own children. Break the loop.`);
   }

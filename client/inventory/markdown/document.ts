@@ -55,7 +55,11 @@ function classifyLines(source: string, tokens: Token[]): Line[] {
   return withoutComments(raw.join("\n"))
     .split("\n")
     .map((line, index) => {
-      const text = line.replace(/^[\s>]+/, "").trimEnd();
+      // People also put a row out of use with the comment sign of a shell or of C.
+      const text = line
+        .replace(/^[\s>]+/, "")
+        .replace(/^(#+|\/\/) *\|.*\|\s*$/, "")
+        .trimEnd();
       const heading = text === "" || indented[index] ? undefined : (headings.get(index) ?? looseHeading(text));
       const number = index + 1;
       return { number, text, heading: heading && { ...heading, line: number }, indented: indented[index] === true };

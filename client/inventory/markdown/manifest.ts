@@ -44,8 +44,9 @@ export function readManifest(text: string, file: string, warn: (line: string) =>
     warn(`${describePlace({ file, line: header.line })}: took no hosts from this table: ${cause}.`);
   }
   const declarations = readable.flatMap((table) => readTable(table, document, file));
-  if (declarations.length === 0)
-    warn(`${file} lists no hosts. They go in a table with a Host column, under "## Hosts".`);
+  const heading = document.lines.find((line) => line.heading && sectionUnder([line.heading]) === "hosts");
+  if (heading && declarations.length === 0)
+    warn(`${file}:${heading.number}: no table under this heading lists a host.`);
   return declarations;
 }
 

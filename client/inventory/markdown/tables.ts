@@ -21,6 +21,8 @@ export interface Table {
 const LABEL =
   /^(?:(?:\*\*|__)([^*_]{1,60})(?:\*\*|__):?|(\S{1,30}(?: \S{1,30}){0,2}):|(hosts))$|<summary>(.{1,80})<\//i;
 const LABEL_LEVEL = 7;
+/** Far more than any name needs. */
+const LONGEST_CELL = 2000;
 
 export function findTables(lines: Line[]): Table[] {
   const tables: Table[] = [];
@@ -71,12 +73,14 @@ function namesHostColumn({ cells }: Row): boolean {
 function continues(table: Table, text: string, { cells }: Row, adjoins: boolean): boolean {
   if (table.flaw === "html") return false;
   if (!adjoins) return text.startsWith("|") === table.outerPipes && cells.length === table.header.cells.length;
+  // Text in front of the first pipe would move each cell into the next column.
+  if (table.outerPipes && !text.startsWith("|") && cells.length > table.header.cells.length) return false;
   const isLoneName = !table.outerPipes && /^[`*]*\w[\w.@:-]*(?<![.:])[`*]*$/.test(text);
   return cells.length > 1 || text.startsWith("|") || text.endsWith("|") || isLoneName;
 }
 
 function looksLikeTable(text: string, row: Row): boolean {
-  return /^(\||<table\b)/i.test(text) || (row.cells.length > 1 && namesHostColumn(row));
+  return /^(\||<table\b)/i.test(text) || (row.cells.length > 1 && (text.endsWith("|") || namesHostColumn(row)));
 }
 
 function flawOf({ text, indented }: Line, hasRule: boolean): Table["flaw"] {
@@ -99,5 +103,5 @@ function splitRow(text: string): string[] {
   }
   if (text.startsWith("|")) cells.shift();
   if (text.endsWith("|") && cells.at(-1) === "") cells.pop();
-  return cells.map((cell) => cell.trim());
+  return cells.map((cell) => cell.trim().slice(0, LONGEST_CELL));
 }
