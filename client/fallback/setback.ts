@@ -1,0 +1,14 @@
+/** Ends an attempt at a pull request. It never leaves this folder: its message goes under the manual report. */
+export class Setback extends Error {
+  override name = "Setback";
+}
+
+/** A patch touches what only a person may change. */
+export class OutOfScope extends Setback {
+  constructor(
+    readonly path: string,
+    what: string,
+  ) {
+    super(`the patch touches ${what} (${path}), which is out of scope for a pull request. Leave it to a person.`);
+  }
+}

@@ -1,0 +1,146 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { propose } from "../../../client/fallback/propose.ts";
+import { checkScope } from "../../../client/fallback/scope.ts";
+import { repoPath } from "../../lab/support/repo.ts";
+import { output, run } from "../../lab/support/run.ts";
+import { folderWith } from "../inventory/support.ts";
+import { mountRepo } from "./support/setup.ts";
+
+const FILES = { "app/app.conf": "name = app\nworkers = 1\nlog = info\n" };
+const FIXED = { "app/app.conf": "name = app\nworkers = 4\nlog = info\n" };
+const HUNK = "@@ -1,3 +1,3 @@\n name = app\n-workers = 1\n+workers = 4\n log = info\n";
+const edit = (path: string, hunk = HUNK) => `diff --git a/${path} b/${path}\n--- a/${path}\n+++ b/${path}\n${hunk}`;
+const create = (path: string, line: string, mode = "100644") =>
+  `diff --git a/${path} b/${path}\nnew file mode ${mode}\n--- /dev/null\n+++ b/${path}\n@@ -0,0 +1 @@\n+${line}\n`;
+const PATCH = edit("app/app.conf");
+
+test("postern propose opens one pull request for a patch, from a UTF-16 file or from stdin", async (t) => {
+  const { github, env } = await mountRepo(t, FILES);
+  const postern = (words: string[], input = "") =>
+    output(
+      run([process.execPath, repoPath("dist/postern.cjs"), "propose", ...words], {
+        env: { ...env, PATH: process.env.PATH },
+        input,
+      }),
+    );
+  const saved = folderWith({ "fix.patch": Buffer.from(`\ufeff${PATCH.replaceAll("\n", "\r\n")}`, "utf16le") });
+  const first = await postern([
+    "--reason",
+    "The queue grows.",
+    "--title",
+    "more workers",
+    "nas",
+    join(saved, "fix.patch"),
+  ]);
+  const [pull] = github.pulls;
+  assert.ok(first.includes(pull.html_url));
+  assert.deepEqual(await github.changedFiles(pull), FIXED);
+  assert.equal(pull.title, "Fix nas: more workers");
+  assert.match(pull.body, /The queue grows\./);
+  const second = JSON.parse(await postern(["--json", "nas"], PATCH));
+  assert.deepEqual([second.status, second.pull_request, github.pulls.length], ["ok", pull.html_url, 1]);
+});
+
+const plain = (path: string) => `--- ${path}\t2026-01-01 10:00:00\n+++ ${path}\t2026-01-01 10:05:00\n${HUNK}`;
+const SPELLINGS = {
+  "with no final newline": PATCH.trimEnd(),
+  "in a code fence amid prose": `Here it is:\n\n\`\`\`diff\n${PATCH}\`\`\`\n\n- It adds workers.\n`,
+  "with miscounted lines": PATCH.replace("-1,3 +1,3", "-1,1 +1,1"),
+  "from git format-patch": `From 0123 Mon Sep 17\nSubject: [PATCH] x\n\n---\n app | 2 +-\n\n${PATCH}-- \n2.39.5\n\n`,
+  "from diff -u": `${plain("app/app.conf")}\n\n`,
+};
+for (const [how, patch] of Object.entries(SPELLINGS)) {
+  test(`a patch ${how} applies`, async (t) => {
+    const { github, settings } = await mountRepo(t, FILES);
+    const result = await propose(await settings(), { host: "nas", patch });
+    assert.equal(result.status, "ok", result.hints?.[0]);
+    assert.deepEqual(await github.changedFiles(github.pulls[0]), FIXED);
+  });
+}
+
+test("a patch of several files with no diff lines applies, and CRLF files keep their line ends", async (t) => {
+  const crlf = (text: string) => text.replaceAll("\n", "\r\n");
+  const [before, after] = [FILES, FIXED].map((files) => crlf(files["app/app.conf"]));
+  const { github, settings } = await mountRepo(t, { one: before, two: before });
+  await propose(await settings(), { host: "nas", patch: plain("one") + plain("two") });
+  assert.deepEqual(await github.changedFiles(github.pulls[0]), { one: after, two: after });
+});
+
+test("inventories, secrets, network and Docker configuration, prompts and automation are out of scope", () => {
+  const paths = {
+    "an inventory":
+      "inventory/ie.yml ansible/hosts hosts.prod.ini group_vars/all.yml prod-inventory.yaml CLAUDE-OPS.md",
+    secrets: ".env app/.env.prod app/web.env vars/vault.yml secrets/db.yml tls/site.key",
+    "network configuration": "proxy/Caddyfile.j2 roles/wireguard/tasks/main.yml wg0.conf netplan/01.yaml dns/db.home",
+    "Docker configuration": "docker-compose.yml app/compose.prod.yaml app/Dockerfile files/daemon.json",
+    "the agent's prompts": "prompts/tier2.md CLAUDE.md .claude/settings.json .claude-ops/checks/db.md AGENTS.md",
+    "access to hosts": "files/authorized_keys sudoers.d/ops roles/postern/defaults/main.yml",
+    "the repo's automation": ".github/workflows/ci.yml .gitea/workflows/ci.yml .gitmodules",
+  };
+  for (const [what, list] of Object.entries(paths)) {
+    for (const path of list.split(" ")) assert.throws(() => checkScope(path), { message: new RegExp(what) }, path);
+  }
+  const playbook = "- name: x\n  hosts: web\n  tasks:\n    - debug: msg={{ ansible_host }}\n";
+  for (const path of ["playbooks/web.yml", "roles/app/tasks/main.yml", "docs/ghosts.md", "composer.json"]) {
+    assert.doesNotThrow(() => checkScope(path, [playbook]), path);
+  }
+});
+
+test("a patch that is out of scope is refused and pushes nothing, however it is spelled", async (t) => {
+  const site = `all:\n  hosts:\n    nas:\n${FILES["app/app.conf"]}`;
+  const { github, settings } = await mountRepo(t, { ...FILES, "site.yaml": site, ".env": "A=1\n" });
+  const patches: [string, RegExp][] = [
+    [PATCH + create("inventory/new", "x"), /an inventory \(inventory\/new\)/],
+    [edit("site.yaml", HUNK.replaceAll(/([-+])1,/g, "$14,")), /an inventory \(site\.yaml\)/],
+    ["diff --git a/.env b/notes\nsimilarity index 100%\nrename from .env\nrename to notes\n", /secrets \(\.env\)/],
+    ['--- /dev/null\n+++ "b/\\104ockerfile"\n@@ -0,0 +1 @@\n+x\n', /Docker configuration \(Dockerfile\)/],
+    [create("notes", "db_password: hunter2"), /holds a secret/],
+    [create("notes", "/etc/shadow", "120000"), /a link/],
+    [create("../notes", "x"), /outside the repo/],
+    [create(".git/hooks/pre-push", "x"), /automation/],
+  ];
+  for (const [patch, message] of patches) {
+    const result = await propose(await settings({ POSTERN_STATE_DIR: folderWith() }), { host: "nas", patch });
+    assert.equal(result.exit_code, 126, `${patch}${result.hints}`);
+    assert.match(result.stderr, /^postern: refused \(protected\): /);
+    assert.match(result.stderr, message);
+  }
+  assert.deepEqual(await github.branches(), ["trunk"]);
+});
+
+test("tier 1 is refused whatever it asks for, and a dry run sends nothing", async (t) => {
+  const { github, settings } = await mountRepo(t, FILES);
+  const low = await propose(await settings({ CLAUDEOPS_TIER: "1" }), { host: "nas", patch: PATCH, tier: 3 });
+  assert.match(low.stderr, /^postern: refused \(tier\)/);
+  const dry = await propose(await settings(), { host: "nas", patch: PATCH, dryRun: true });
+  assert.match(dry.stdout, /^\[dry-run\] Would: open a pull request .*app\/app\.conf/);
+  assert.deepEqual(github.requests, []);
+});
+
+test("a failure ends in the manual report, with a command that applies the patch when pasted", async (t) => {
+  const { checkout, settings } = await mountRepo(t, FILES);
+  const stale = await propose(await settings(), { host: "nas", patch: PATCH.replace("workers = 1", "workers = 2") });
+  assert.match(stale.hints[0], /patch does not apply/);
+  const off = await propose(await settings({ CLAUDEOPS_PR_ENABLED: "false" }), { host: "nas", patch: PATCH });
+  assert.deepEqual([stale.exit_code, off.exit_code], [125, 125]);
+  const [sentence, ...commands] = off.stderr.split("\n");
+  assert.match(sentence, /Manual intervention needed\.$/);
+  await output(run(["sh", "-c", commands.join("\n")], { cwd: checkout }));
+  assert.equal(readFileSync(join(checkout, "app/app.conf"), "utf8"), FIXED["app/app.conf"]);
+});
+
+test("what is not a patch, or not a host, is a usage error", async (t) => {
+  const settings = await (await mountRepo(t)).settings();
+  const cases: [string, string, RegExp][] = [
+    ["nas", "", /holds no diff/],
+    ["nas", "--- a/x\n+++ b/x\n@@ nonsense\n", /git cannot read the patch/],
+    ["nas", PATCH + " x\n".repeat(400_000), /limit of 1 MiB/],
+    ["a,b", PATCH, /not a host name/],
+  ];
+  for (const [host, patch, message] of cases) {
+    await assert.rejects(propose(settings, { host, patch }), { name: "UsageError", message });
+  }
+});
