@@ -5,7 +5,12 @@ export { toAccessMap } from "./access/map.ts";
 export type * from "./access/types.ts";
 export { loadSettings, type SettingsOverrides } from "./config/index.ts";
 export { UsageError } from "./errors.ts";
+export { type BlockedWrite, fallBack } from "./fallback/index.ts";
+export { type Notification, notify } from "./fallback/notify.ts";
+export { type Proposal, propose } from "./fallback/propose.ts";
 export type { Host } from "./inventory/host.ts";
+export { INVENTORY_LIMITS } from "./inventory/limits.ts";
+export { type HostSources, loadHosts } from "./inventory/load.ts";
 export type { Actor, Settings } from "./settings.ts";
 export { type CertStatus, certStatus } from "./ssh/cert-status.ts";
 export { type Diagnosis, type DoctorOptions, runDoctor } from "./ssh/doctor/doctor.ts";
@@ -18,3 +23,7 @@ export {
   replaceHostKey,
   verifyHostKey,
 } from "./ssh/hostkeys.ts";
+export { type AccessLoss, reportChanges } from "./status/changes.ts";
+export { formatMap, MAP_FORMATS, type MapFormat } from "./status/map.ts";
+export { type ServeOptions, type StatusServer, serveStatus } from "./status/serve.ts";
+export { type Snapshot, takeSnapshot } from "./status/snapshot.ts";

@@ -16,9 +16,9 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   check: () => import("./check.ts"),
   verbs: () => import("./verbs.ts"),
   hosts: () => import("./hosts.ts"),
-  // map
-  // propose
-  // serve
+  map: () => import("./map.ts"),
+  propose: () => import("./propose.ts"),
+  serve: () => import("./serve.ts"),
   // ssh
   // get
   // put

@@ -5,9 +5,7 @@ import type { Cycle, HostReport, Method } from "../access/types.ts";
 import { oneLine } from "../printable.ts";
 import type { Settings } from "../settings.ts";
 import { describeFileError, readStored, withFileLock, writeStored } from "../storage.ts";
-
-/** From the least access to the most. */
-export const METHODS = ["unreachable", "limited", "sudo", "root"] as const satisfies Method[];
+import { METHODS } from "./methods.ts";
 
 export interface AccessLoss {
   host: string;

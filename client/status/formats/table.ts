@@ -1,0 +1,41 @@
+import type { Cycle, HostReport } from "../../access/types.ts";
+import { oneLine } from "../../printable.ts";
+
+export interface FailedRungs {
+  /** In plain words. */
+  cause: string;
+  users: string[];
+  /** Each different message, and each different next step, once. */
+  messages: string[];
+  next: string[];
+}
+
+/** A host's failed rungs, by cause. */
+export function failedRungs({ failures }: HostReport): FailedRungs[] {
+  return [...new Set(failures.map(({ cause }) => cause))].map((cause) => {
+    const alike = failures.filter((failure) => failure.cause === cause);
+    return {
+      cause: cause.replaceAll("_", " "),
+      users: alike.map(({ user }) => user),
+      messages: [...new Set(alike.map(({ message }) => message))],
+      next: [...new Set(alike.map(({ next }) => next))],
+    };
+  });
+}
+
+/** The map's rows under their heading, for a terminal or for Markdown. */
+export function mapRows({ hosts }: Cycle): string[][] {
+  const rows = hosts.map((report) => {
+    const { user, method, can_docker } = report.access;
+    const failed = failedRungs(report).map(({ cause, users }) => `${users.join(", ")}: ${cause}`);
+    const cells = [report.host.host, user || "-", method, can_docker ? "yes" : "no", failed.join("; ") || "-"];
+    return cells.map((cell) => oneLine(cell));
+  });
+  return [["Host", "User", "Method", "Docker", "Failed rungs"], ...rows];
+}
+
+export function formatMarkdown(cycle: Cycle): string {
+  const [heading = [], ...rows] = mapRows(cycle);
+  const asText = (cell: string): string => cell.replace(/[\\`*[\]<>|~&$!#@]|(?<![a-z\d])_|_(?![a-z\d])/gi, "\\$&");
+  return [heading, heading.map(() => "---"), ...rows].map((row) => `| ${row.map(asText).join(" | ")} |\n`).join("");
+}

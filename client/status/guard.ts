@@ -1,0 +1,51 @@
+// Who may listen where, and which requests get an answer. Pure.
+import { createHash, timingSafeEqual } from "node:crypto";
+import type { IncomingHttpHeaders } from "node:http";
+import { isIP, isIPv4 } from "node:net";
+import { UsageError } from "../errors.ts";
+import { canonicalIPv6 } from "../inventory/fields.ts";
+import { show } from "../inventory/place.ts";
+
+const LEAST_TOKEN_LENGTH = 16;
+
+function isLoopback(address: string): boolean {
+  return (isIPv4(address) && address.startsWith("127.")) || canonicalIPv6(address) === "::1";
+}
+
+/** The IP address to listen on. A name is not looked up, since it could resolve to anything. */
+export function listenAddress(wanted: string, token: string | undefined): string {
+  const address = wanted.toLowerCase() === "localhost" ? "127.0.0.1" : wanted.replace(/^\[(.*)\]$/, "$1");
+  if (isIP(address) === 0) throw new UsageError(`${show(wanted)} is not an IP address. Give one, such as 127.0.0.1.`);
+  if (token !== undefined && token.length < LEAST_TOKEN_LENGTH) {
+    throw new UsageError(`the token needs ${LEAST_TOKEN_LENGTH} characters or more. Try \`openssl rand -hex 16\`.`);
+  }
+  if (token === undefined && !isLoopback(address)) {
+    throw new UsageError(`${address} is not loopback, so the page needs a token. Set POSTERN_SERVE_TOKEN.`);
+  }
+  return address;
+}
+
+/**
+ * With a token, it must come as a bearer token or as the password of Basic authentication. With none, the request must
+ * be for a loopback name: a foreign page that points its own name at 127.0.0.1 still sends that name.
+ */
+export function judgeRequest(
+  headers: IncomingHttpHeaders,
+  token: string | undefined,
+): "allowed" | "no token" | "foreign host" {
+  if (token !== undefined) return isSame(offeredToken(headers.authorization ?? ""), token) ? "allowed" : "no token";
+  const [, bracketed, plain = ""] = /^(?:\[(.*)\]|([^:]*))(?::\d+)?$/.exec(headers.host ?? "") ?? [];
+  return plain.toLowerCase() === "localhost" || isLoopback(bracketed ?? plain) ? "allowed" : "foreign host";
+}
+
+function offeredToken(authorization: string): string {
+  const [, scheme = "", value = ""] = /^(bearer|basic) +(.+)$/i.exec(authorization) ?? [];
+  if (scheme.toLowerCase() !== "basic") return value;
+  const pair = Buffer.from(value, "base64").toString();
+  return pair.slice(pair.indexOf(":") + 1);
+}
+
+function isSame(a: string, b: string): boolean {
+  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+  return timingSafeEqual(digest(a), digest(b));
+}
