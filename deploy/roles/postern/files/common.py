@@ -1,0 +1,113 @@
+"""What the steps share. They run as root on the host, on Python 3.6 or later, and stop by `sys.exit(reason)`."""
+
+import contextlib
+import grp
+import os
+import pwd
+import shutil
+import stat
+import subprocess
+import tempfile
+
+PATH = "/usr/sbin:/usr/bin:/sbin:/bin:/usr/local/sbin:/usr/local/bin"
+POLICY = "/etc/postern/policy.json"
+
+
+def which(name):
+    return shutil.which(name, path=PATH)
+
+
+def run(argv, env=None, **options):
+    """Never raises: a program that can't start or never ends has failed, and its stderr says why."""
+    try:
+        return subprocess.run(
+            argv,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={"PATH": PATH, "LC_ALL": "C", **(env or {})},
+            encoding="utf-8",
+            errors="replace",
+            timeout=120,
+            **options,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return subprocess.CompletedProcess(argv, 127, "", str(error))
+
+
+def complaint(result):
+    said = (result.stderr.strip() or result.stdout.strip())[-2000:]
+    return said or (f"ended by signal {-result.returncode}" if result.returncode < 0 else f"exit code {result.returncode}")
+
+
+def read(path):
+    """Empty if the file is missing. Latin-1 maps each byte to itself, so what is written back is what was read."""
+    try:
+        with open(path, encoding="latin-1", newline="") as file:
+            return file.read()
+    except (FileNotFoundError, ProcessLookupError):
+        return ""
+
+
+def replace(path, text, mode):
+    """Renames a new file into place. It keeps the owner and mode of the old one, and else gets `mode`."""
+    old = os.stat(path) if os.path.exists(path) else None
+    descriptor, temporary = tempfile.mkstemp(dir=os.path.dirname(path), prefix=".postern-")
+    try:
+        with open(descriptor, "w", encoding="latin-1", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(descriptor)
+            new = os.fstat(descriptor)
+            # Only where they differ: some file systems, such as Proxmox's /etc/pve, refuse both calls.
+            if old and (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
+                with contextlib.suppress(PermissionError):
+                    os.fchown(descriptor, old.st_uid, old.st_gid)
+            mode = stat.S_IMODE(old.st_mode) if old else mode
+            if mode != stat.S_IMODE(new.st_mode):
+                os.fchmod(descriptor, mode)
+        os.rename(temporary, path)
+    except BaseException:
+        os.unlink(temporary)
+        raise
+
+
+def make_folder(path, mode):
+    previous = os.umask(0o022)
+    os.makedirs(path, mode, exist_ok=True)
+    os.umask(previous)
+
+
+def find_account(name):
+    try:
+        return pwd.getpwnam(name)
+    except KeyError:
+        return None
+
+
+def group_members(gid):
+    listed = [name for group in grp.getgrall() if group.gr_gid == gid for name in group.gr_mem]
+    return {*listed, *(account.pw_name for account in pwd.getpwall() if account.pw_gid == gid)}
+
+
+def with_parents(path):
+    """The path, its folder, and so on up to the root."""
+    return [path] if path == os.path.dirname(path) else [path, *with_parents(os.path.dirname(path))]
+
+
+def open_to_others(path, links_left=40):
+    """The first step on the way to `path`, links included, that someone other than root could change; else None."""
+    for step in reversed(with_parents(path)):
+        if not os.path.lexists(step):
+            return None
+        info = os.lstat(step)
+        if stat.S_ISLNK(info.st_mode):
+            target = os.path.normpath(os.path.join(os.path.realpath(os.path.dirname(step)), os.readlink(step)))
+            weak = open_to_others(target, links_left - 1) if links_left else step
+            if weak:
+                return weak
+        elif info.st_uid != 0 or info.st_mode & stat.S_IWOTH:
+            return step
+        elif info.st_mode & stat.S_IWGRP and group_members(info.st_gid) - {"root"}:
+            return step
+    return None

@@ -1,0 +1,75 @@
+"""Runs the shim as sshd will, as the account and through its login shell, and says what access it finds."""
+
+import json
+import os
+import sys
+
+from common import complaint, find_account, run
+
+
+def ask(account, settings, request):
+    def become():
+        os.initgroups(account.pw_name, account.pw_gid)
+        os.setgid(account.pw_gid)
+        os.setuid(account.pw_uid)
+
+    return run(
+        [account.pw_shell or "/bin/sh", "-c", f"{settings['shim']} --key {settings['key_name']}"],
+        env={"SSH_ORIGINAL_COMMAND": request, "HOME": account.pw_dir, "USER": account.pw_name},
+        preexec_fn=become,
+        # With no terminal, as under `restrict`, so that sudo's requiretty shows.
+        start_new_session=True,
+        cwd="/",
+    )
+
+
+def read_probe(output):
+    """A start-up file may print things ahead of the shim."""
+    for start in (index for index, character in enumerate(output) if character == "{"):
+        try:
+            probe, _ = json.JSONDecoder().raw_decode(output, start)
+        except ValueError:
+            continue
+        if "whoami" in probe:
+            return probe
+    return None
+
+
+def find_access(account, settings):
+    user = settings["user"]
+    result = ask(account, settings, "probe")
+    probe = read_probe(result.stdout)
+    if not probe:
+        sys.exit(f"The shim does not run as {user}, so the key was not added: {complaint(result)}")
+    notes = probe["notes"]
+    if probe["policy"] == "invalid":
+        sys.exit(f"The shim rejects the host's policy, so the key was not added: {' '.join(notes)}")
+
+    if probe["max_tier"] > 0 and (settings["sudo"] or probe["sudo"]):
+        as_root = ask(account, settings, "read sudo whoami")
+        if as_root.returncode != 0:
+            problem = f"{user} can't start the shim through sudo ({complaint(as_root)})"
+            if settings["sudo"]:
+                sys.exit(
+                    f"{problem}, so the key was not added. "
+                    "Check that /etc/sudoers includes /etc/sudoers.d, and that no later rule overrides the grant."
+                )
+            notes.append(f"Warning: {problem}. Set postern_sudo.")
+
+    method = "root" if probe["whoami"] == "root" else "sudo" if probe["sudo"] else "limited"
+    tier = f"goes up to tier {probe['max_tier']}" if probe["max_tier"] else "is refused by the policy"
+    docker = "Docker" if probe["docker"] else "no Docker"
+    return {"access": f"{method} access, {docker}; the key {settings['key_name']} {tier}", "notes": notes}
+
+
+def main(settings, check_mode):
+    account = find_account(settings["user"])
+    if not check_mode:
+        return find_access(account, settings)
+    # The changes that would make it work have not been made.
+    try:
+        if account and os.path.exists(settings["shim"]):
+            return find_access(account, settings)
+    except SystemExit:
+        pass
+    return {"access": "the access is not known until the role has run", "notes": []}

@@ -1,0 +1,14 @@
+# The key goes first. The account, the distribution's Node and the backups in /var/lib/postern stay.
+
+- name: Revoke the key
+  ansible.builtin.import_tasks: key.yml
+
+- name: Take back the port and the exemptions
+  ansible.builtin.include_tasks: server.yml
+  when: postern_host.server_edits | length > 0
+
+- name: Remove the key's files and, with the last key, the shim and its policy
+  ansible.builtin.file:
+    path: "{{ item }}"
+    state: absent
+  loop: "{{ postern_host.leftovers }}"

@@ -1,0 +1,25 @@
+- name: Update authorized_keys
+  ansible.builtin.command:
+    argv: "{{ postern_python }}"
+    stdin: >-
+      {{ 'authorized_keys'
+         | postern_step(settings=postern_settings, rules=postern_host.key_rules, check_mode=ansible_check_mode) }}
+  register: postern_key
+  check_mode: false
+  changed_when: postern_key.rc == 0 and (postern_key.stdout | from_json).changed
+
+- name: Update the host's keys in known_hosts on the controller
+  ansible.builtin.blockinfile:
+    path: "{{ postern_settings.known_hosts_file }}"
+    marker: "# {mark} {{ postern_names[0] }}"
+    block: "{{ postern_host.host_keys | postern_known_hosts(postern_names, postern_host.ports, postern_ssh_port) }}"
+    state: "{{ 'present' if postern_settings.present else 'absent' }}"
+    create: "{{ postern_settings.present }}"
+  when:
+    - postern_settings.known_hosts_file is truthy
+    - postern_settings.present or (postern_host.last_key and postern_settings.known_hosts_file is exists)
+  delegate_to: localhost
+  vars:
+    ansible_become: false
+  # All hosts write the one file.
+  throttle: 1

@@ -1,0 +1,63 @@
+- name: Check the variables
+  ansible.builtin.set_fact:
+    postern_settings: "{{ given | postern_settings([inventory_dir | default(none), playbook_dir]) }}"
+    postern_names: "{{ [inventory_hostname, ansible_host | default(inventory_hostname)] }}"
+    postern_ssh_port: "{{ ansible_port | default(none) }}"
+    postern_ssh_args: >-
+      {{ ansible_ssh_extra_args
+         | default(lookup('ansible.builtin.config', 'ssh_extra_args', plugin_type='connection', plugin_name='ssh'))
+         | default('', true) }}
+  vars:
+    given:
+      user: "{{ postern_user }}"
+      public_key_file: "{{ postern_public_key_file }}"
+      ca_public_key_file: "{{ postern_ca_public_key_file }}"
+      ca_principals: "{{ postern_ca_principals }}"
+      key_name: "{{ postern_key_name }}"
+      from: "{{ postern_from }}"
+      exempt: "{{ postern_exempt }}"
+      sudo: "{{ postern_sudo }}"
+      policy: "{{ postern_policy }}"
+      install_dir: "{{ postern_install_dir }}"
+      known_hosts_file: "{{ postern_known_hosts_file }}"
+      port: "{{ postern_port }}"
+      node: "{{ postern_node }}"
+      node_archive: "{{ postern_node_archive }}"
+      shim_file: "{{ postern_shim_file }}"
+      state: "{{ postern_state }}"
+
+- name: Find the host's Python and package manager
+  ansible.builtin.setup:
+    gather_subset: ["!all", "!min", python, pkg_mgr]
+
+# Only ssh knows which of its keys the server took. It says so when it is verbose and makes a connection of its own.
+- name: Find the key that Ansible came in with
+  ansible.builtin.raw: printenv SSH_CONNECTION || true
+  vars:
+    ansible_ssh_extra_args: "{{ postern_ssh_args }} -v -S none"
+    ansible_become: false
+  register: postern_login
+  when: postern_settings.present
+  ignore_unreachable: true
+  check_mode: false
+  changed_when: false
+
+- name: Apply the role
+  vars:
+    # Keeps the source of the steps in files/ out of the host's log.
+    ansible_no_target_syslog: true
+  block:
+    - name: Survey the host, and stop if the key would not work or not be safe
+      ansible.builtin.command:
+        argv: "{{ postern_python }}"
+        stdin: "{{ 'survey' | postern_step(settings=postern_settings, login=postern_login | postern_login(key_file)) }}"
+      vars:
+        key_file: >-
+          {{ ansible_ssh_private_key_file | default(ansible_private_key_file)
+             | default(lookup('ansible.builtin.config', 'private_key_file', plugin_type='connection', plugin_name='ssh')) }}
+      register: postern_survey
+      check_mode: false
+      changed_when: false
+
+    - name: Install or remove
+      ansible.builtin.include_tasks: "{{ 'present.yml' if postern_settings.present else 'absent.yml' }}"

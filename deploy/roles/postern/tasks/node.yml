@@ -1,0 +1,52 @@
+# A host that can't reach its mirrors may still get Node from the archive.
+- name: Refresh the package lists
+  ansible.builtin.command: apt-get update -qq
+  when: ansible_facts.pkg_mgr == 'apt'
+  changed_when: false
+  failed_when: false
+
+- name: Choose where Node comes from
+  ansible.builtin.command:
+    argv: "{{ postern_python }}"
+    stdin: >-
+      {{ 'node_source'
+         | postern_step(settings=postern_settings, manager=ansible_facts.pkg_mgr, check_mode=ansible_check_mode) }}
+  register: postern_node_source
+  check_mode: false
+  changed_when: ansible_check_mode
+
+- name: Install the distribution's Node
+  ansible.builtin.package:
+    name: nodejs
+    state: latest
+  when: not ansible_check_mode and postern_node_source.stdout | from_json == 'package'
+
+- name: Install Node from the archive
+  when: not ansible_check_mode and postern_node_source.stdout | from_json == 'archive'
+  block:
+    - name: Create Node's folder
+      ansible.builtin.file:
+        path: "{{ postern_settings.node_dir }}"
+        state: directory
+        owner: root
+        group: "0"
+        mode: "0755"
+
+    - name: Unpack the archive
+      ansible.builtin.unarchive:
+        src: "{{ postern_settings.node_archive }}"
+        dest: "{{ postern_settings.node_dir }}"
+        extra_opts: [--strip-components=1, --no-same-owner]
+
+- name: Check the new Node
+  ansible.builtin.command:
+    argv: "{{ postern_python }}"
+    stdin: "{{ 'node' | postern_step(settings=postern_settings) }}"
+  register: postern_new_node
+  when: not ansible_check_mode
+  changed_when: false
+
+- name: Take the new Node
+  ansible.builtin.set_fact:
+    postern_node_path: "{{ postern_new_node.stdout | from_json }}"
+  when: not ansible_check_mode

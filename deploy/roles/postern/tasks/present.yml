@@ -1,0 +1,100 @@
+# The key goes in last, once all that stands behind it is known to work.
+
+- name: Take the host's Node
+  ansible.builtin.set_fact:
+    postern_node_path: "{{ postern_host.node.path }}"
+
+- name: Install Node
+  ansible.builtin.include_tasks: node.yml
+  when: not postern_node_path
+
+- name: Try the new shim and policy before they go live
+  ansible.builtin.include_tasks: rehearse.yml
+  when:
+    - postern_node_path is truthy
+    - postern_host.policy_differs or postern_host.shim_sha256 != postern_shim_text | hash('sha256')
+
+- name: Create the account
+  ansible.builtin.user:
+    name: "{{ postern_settings.user }}"
+    comment: Postern
+    # `sh -c` reads no start-up file, so nothing in the home folder runs ahead of the shim.
+    shell: /bin/sh
+    # Matches no password. The usual "!" would make sshd without PAM refuse the key too.
+    password: "*"
+  when: not postern_host.account_exists
+
+- name: Create Postern's folders
+  ansible.builtin.file:
+    path: "{{ item }}"
+    state: directory
+    owner: root
+    group: "0"
+    mode: "0755"
+  loop: "{{ postern_host.missing_folders }}"
+
+# `copy` renames the new file into place, so a request sees the old shim or the new one, never a part.
+- name: Install the shim
+  ansible.builtin.copy:
+    content: "{{ postern_shim_text }}"
+    dest: "{{ postern_settings.shim }}"
+    owner: root
+    group: "0"
+    mode: "0755"
+  diff: false
+
+- name: Install the policy
+  ansible.builtin.copy:
+    content: "{{ postern_settings.policy | string }}"
+    dest: /etc/postern/policy.json
+    owner: root
+    group: "0"
+    mode: "0644"
+  when: postern_settings.policy_given or not postern_host.policy_exists
+
+- name: Record the key
+  ansible.builtin.copy:
+    content: "{{ postern_settings.record | to_json(sort_keys=true) }}"
+    dest: "{{ postern_settings.record_file }}"
+    owner: root
+    group: "0"
+    mode: "0644"
+
+- name: Let the account start the shim through sudo
+  ansible.builtin.template:
+    src: sudoers.j2
+    dest: "{{ postern_settings.sudoers_file }}"
+    owner: root
+    group: "0"
+    mode: "0440"
+    validate: "{{ postern_host.visudo }} -cf %s"
+  when: postern_settings.sudo
+
+- name: Take back this key's sudo grant
+  ansible.builtin.file:
+    path: "{{ postern_settings.sudoers_file }}"
+    state: absent
+  when: postern_host.sudoers_exists and not postern_settings.sudo
+
+- name: Run the shim as the account
+  ansible.builtin.command:
+    argv: "{{ postern_python }}"
+    stdin: "{{ 'try_shim' | postern_step(settings=postern_settings, check_mode=ansible_check_mode) }}"
+  register: postern_trial
+  check_mode: false
+  changed_when: false
+
+- name: Set the port and the exemptions
+  ansible.builtin.include_tasks: server.yml
+  when: postern_host.server_edits | length > 0
+
+- name: Authorize the key
+  ansible.builtin.import_tasks: key.yml
+
+- name: Report the access
+  ansible.builtin.debug:
+    msg: >-
+      {{ [postern_settings.user ~ '@' ~ inventory_hostname ~ ': ' ~ trial.access]
+         + trial.notes + postern_host.notes + (postern_key.stdout | from_json).notes }}
+  vars:
+    trial: "{{ postern_trial.stdout | from_json }}"
