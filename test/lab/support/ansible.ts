@@ -53,7 +53,10 @@ async function deploy(lab: Lab, key: Key, targets: [Host, Variables?][], options
     postern_user: "agent",
     postern_public_key_file: `${lab.key.path}.pub`,
   };
-  const hosts = targets.map(([host, own]) => [host.name, { ansible_host: host.address, ansible_port: host.port, ...own }]);
+  const hosts = targets.map(([host, own]) => [
+    host.name,
+    { ansible_host: host.address, ansible_port: host.port, ...own },
+  ]);
   writeFileSync(inventory, JSON.stringify({ all: { vars, hosts: Object.fromEntries(hosts) } }));
   writeFileSync(knownHosts, knownHostsText(targets.map(([host]) => host)));
 

@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { program } from "../../../scripts/programs.mjs";
-import type { startEngine } from "../engine/index.ts";
+import { type Engine, startEngine } from "../engine/index.ts";
 import { type Endpoint, knownHostsText, pickEndpoint } from "./endpoint.ts";
 import { createKey, type Key } from "./keys.ts";
 import type { HostOptions } from "./options.ts";
@@ -10,8 +10,6 @@ import { type Ran, type RunOptions, run } from "./run.ts";
 import { type Sandbox, startSandbox } from "./sandbox.ts";
 import { CURRENT_OPENSSH, SERVER_LOG, serverScripts } from "./server.ts";
 import { listenForSyslog } from "./syslog.ts";
-
-type Engine = Awaited<ReturnType<typeof startEngine>>;
 
 export interface SshOptions extends RunOptions {
   /** The first of the host's `users` by default. */
@@ -107,7 +105,6 @@ function programBinds({ server, node = "current", docker }: HostOptions): Record
 }
 
 async function attachEngine(sandbox: Sandbox, docker: HostOptions["docker"]): Promise<Engine> {
-  const { startEngine } = await import("../engine/index.ts");
   const settings = typeof docker === "object" ? docker : {};
   const engine = await startEngine({ ...settings, socketPath: sandbox.outsidePath("/run/docker.sock") });
   await sandbox.sh("chown root:docker /run/docker.sock && chmod 660 /run/docker.sock");

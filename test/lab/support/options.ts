@@ -1,3 +1,4 @@
+import type { ContainerSpec } from "../engine/index.ts";
 import type { KeyType } from "./keys.ts";
 import type { FileOptions } from "./sandbox.ts";
 
@@ -39,7 +40,7 @@ export interface HostOptions {
   /** The Node that runs the tests (the default), Node 18, or none. */
   node?: "current" | "18" | "none";
   /** The real Docker client and Compose, and the stand-in engine on `/run/docker.sock` (root:docker, 0660). */
-  docker?: boolean | { containers?: unknown };
+  docker?: boolean | { containers?: ContainerSpec[] };
   files?: Record<string, string | ({ content: string } & FileOptions)>;
   /** Files or folders of the machine that appear read-only in the host, by their path there. */
   binds?: Record<string, string>;

@@ -73,6 +73,9 @@ def login_notes(server, settings, account):
         (by_name and server.setting("usedns", "no") == "no", "postern_from holds a name, but UseDNS is off"),
     ]
     notes = [f"Warning: sshd may refuse the key for {user}: {reason}." for applies, reason in obstacles if applies]
+    key_file = server.setting("authorizedkeysfile", "none").split()[0]
+    if key_file.startswith("/") and "%" not in key_file:
+        notes.append(f"Warning: sshd reads {key_file} for every account, so the key reaches the shim as any of them.")
     if server.fault:
         notes.append(f"Warning: `sshd -T` failed, so the role assumed sshd's defaults: {server.fault}")
     return notes

@@ -59,5 +59,10 @@
       check_mode: false
       changed_when: false
 
-    - name: Install or remove
-      ansible.builtin.include_tasks: "{{ 'present.yml' if postern_settings.present else 'absent.yml' }}"
+    - name: Install
+      ansible.builtin.include_tasks: present.yml
+      when: postern_settings.present
+
+    - name: Remove
+      ansible.builtin.include_tasks: absent.yml
+      when: not postern_settings.present
