@@ -7,15 +7,15 @@ import sys
 from common import complaint, find_account, run
 
 
-def ask(account, settings, request):
+def run_as(account, argv, **env):
     def become():
         os.initgroups(account.pw_name, account.pw_gid)
         os.setgid(account.pw_gid)
         os.setuid(account.pw_uid)
 
     return run(
-        [account.pw_shell or "/bin/sh", "-c", f"{settings['shim']} --key {settings['key_name']}"],
-        env={"SSH_ORIGINAL_COMMAND": request, "HOME": account.pw_dir, "USER": account.pw_name},
+        argv,
+        env={"HOME": account.pw_dir, "USER": account.pw_name, **env},
         preexec_fn=become,
         # With no terminal, as under `restrict`, so that sudo's requiretty shows.
         start_new_session=True,
@@ -35,9 +35,19 @@ def read_probe(output):
     return None
 
 
+def sudo_fault(account, shim):
+    """Tries both entries, whatever the policy allows. The shim's root half greets with a frame, and gets no request."""
+    for program, proof in (("whoami", "root"), (shim, "@postern/")):
+        result = run_as(account, ["sudo", "-n", program])
+        if proof not in result.stdout:
+            return complaint(result)
+    return None
+
+
 def find_access(account, settings):
     user = settings["user"]
-    result = ask(account, settings, "probe")
+    forced_command = f"{settings['shim']} --key {settings['key_name']}"
+    result = run_as(account, [account.pw_shell or "/bin/sh", "-c", forced_command], SSH_ORIGINAL_COMMAND="probe")
     probe = read_probe(result.stdout)
     if not probe:
         sys.exit(f"The shim does not run as {user}, so the key was not added: {complaint(result)}")
@@ -45,16 +55,14 @@ def find_access(account, settings):
     if probe["policy"] == "invalid":
         sys.exit(f"The shim rejects the host's policy, so the key was not added: {' '.join(notes)}")
 
-    if probe["max_tier"] > 0 and (settings["sudo"] or probe["sudo"]):
-        as_root = ask(account, settings, "read sudo whoami")
-        if as_root.returncode != 0:
-            problem = f"{user} can't start the shim through sudo ({complaint(as_root)})"
-            if settings["sudo"]:
-                sys.exit(
-                    f"{problem}, so the key was not added. "
-                    "Check that /etc/sudoers includes /etc/sudoers.d, and that no later rule overrides the grant."
-                )
-            notes.append(f"Warning: {problem}. Set postern_sudo.")
+    fault = (settings["sudo"] or probe["sudo"]) and sudo_fault(account, settings["shim"])
+    if fault and settings["sudo"]:
+        sys.exit(
+            f"{user} can't start the shim through sudo ({fault}), so the key was not added. "
+            "Check that /etc/sudoers includes /etc/sudoers.d, and that no later rule overrides the grant."
+        )
+    if fault:
+        notes.append(f"Warning: {user} can't start the shim through sudo ({fault}). Set postern_sudo.")
 
     method = "root" if probe["whoami"] == "root" else "sudo" if probe["sudo"] else "limited"
     tier = f"goes up to tier {probe['max_tier']}" if probe["max_tier"] else "is refused by the policy"
