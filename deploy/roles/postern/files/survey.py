@@ -4,10 +4,11 @@ import glob
 import hashlib
 import json
 import os
+import re
 import sys
 
 from authorized_keys import plan
-from common import POLICY, find_account, open_to_others, read, which, with_parents
+from common import POLICY, find_account, open_to_others, read, run, which, with_parents
 from login_checks import check_server, check_shell, login_notes
 from node import find_node
 from server_edits import ServerPlan
@@ -60,6 +61,14 @@ def check_folder(folder, advice=""):
         sys.exit(f"{folder} is read-only. Make it writable{advice}.")
 
 
+def takes_long_shebang():
+    """Linux before 5.1 cuts a first line at 127 bytes, and BusyBox's env has no -S."""
+    kernel = tuple(map(int, re.findall(r"\d+", os.uname().release)[:2]))
+    value = "two 'words' ${DROPPED} \\n #"
+    result = run(["/usr/bin/env", "-S -i KEPT=${KEPT} UNSET=${UNSET} /usr/bin/env"], env={"KEPT": value, "DROPPED": "1"})
+    return kernel >= (5, 1) and sorted(result.stdout.splitlines()) == [f"KEPT={value}", "UNSET="]
+
+
 def survey_install(settings, account):
     if account:
         check_shell(account)
@@ -70,6 +79,7 @@ def survey_install(settings, account):
     return {
         "account_exists": bool(account),
         "node": find_node(settings),
+        "long_shebang": takes_long_shebang(),
         "missing_folders": [folder for folder in (settings["install_dir"], RECORDS) if not os.path.isdir(folder)],
         "shim_sha256": hashlib.sha256(read(settings["shim"]).encode("latin-1")).hexdigest(),
         "policy_exists": os.path.exists(POLICY),
