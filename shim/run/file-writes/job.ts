@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { type Call, hasFlag } from "../../catalog/call.ts";
 import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
 import { type Held, isHeld } from "../../paths/open.ts";
+import { pathsOf } from "../files/operands.ts";
 import { holdChildren, listFolder, type Place } from "../files/tree-walk.ts";
 import type { Io, Runner, Targets } from "../runner.ts";
 import { send } from "../streams.ts";
@@ -67,15 +68,13 @@ export interface FileWrite {
   missingIsFine?: string;
 }
 
-const pathOperands = (call: Call): string[] => call.operands.flatMap(({ type, value }) => (type.path ? value : []));
-
 export function fileWrite({ judge, start, before, complaint, missingIsFine = "" }: FileWrite): Runner {
   const judged = (target: Target, call: Call): Refusal | undefined =>
     exists(target) ? judge?.(target, call) : undefined;
   return {
     async check(call, context): Promise<Refusal | Targets> {
       const targets: string[] = [];
-      for (const shown of pathOperands(call)) {
+      for (const shown of pathsOf(call)) {
         const trouble = await withTarget(shown, context, async (target) => judged(target, call));
         if (isRefusal(trouble)) return trouble;
         targets.push(`path:${await pathOf(shown, context)}`);
@@ -86,7 +85,7 @@ export function fileWrite({ judge, start, before, complaint, missingIsFine = "" 
       const job = new Job(call, io);
       const act = await start(job);
       if (!act) return 1;
-      for (const shown of pathOperands(call)) {
+      for (const shown of pathsOf(call)) {
         if (io.signal.aborted) break;
         const trouble =
           (await before?.(shown, job)) ??

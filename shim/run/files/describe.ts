@@ -6,7 +6,8 @@ import { holdPath, isHeld, type Opened, reopenContent } from "../../paths/open.t
 import type { Runner } from "../runner.ts";
 import { send } from "../streams.ts";
 import { asBytes, lend, runWithLoan } from "./loan.ts";
-import { holdName, operandsOrHere, withPlaces } from "./places.ts";
+import { operandsOrHere } from "./operands.ts";
+import { holdName, withPlaces } from "./places.ts";
 import { release } from "./tree-walk.ts";
 
 export const stat: Runner = {

@@ -5,8 +5,9 @@ import { isUnder } from "../../catalog/path-rules.ts";
 import { SECRET_FOLDERS } from "../../catalog/protected.ts";
 import type { Io, Runner } from "../runner.ts";
 import { ALIAS_PREFIX, fromBytes, lend, runWithLoan } from "./loan.ts";
+import { operandsOrHere } from "./operands.ts";
 import { rewriting, rewritingSecretFolders } from "./path-patterns.ts";
-import { holdName, type LentPlace, operandsOrHere, withPlaces } from "./places.ts";
+import { holdName, type LentPlace, withPlaces } from "./places.ts";
 import { Skipped } from "./tree-walk.ts";
 
 async function exclusions(roots: Map<string, LentPlace>, call: Call, io: Io): Promise<string[]> {

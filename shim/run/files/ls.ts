@@ -7,7 +7,8 @@ import { failureOf, isHeld, type Opened } from "../../paths/open.ts";
 import type { Io, Runner } from "../runner.ts";
 import { send } from "../streams.ts";
 import { type Lent, lend, runWithLoan } from "./loan.ts";
-import { holdName, type LentPlace, operandsOrHere, withPlaces } from "./places.ts";
+import { operandsOrHere } from "./operands.ts";
+import { holdName, type LentPlace, withPlaces } from "./places.ts";
 import { holdChildren, type Listed, listFolder, type Place, release, Skipped } from "./tree-walk.ts";
 
 const FOLDERS_PER_RUN = 200;

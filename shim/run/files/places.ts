@@ -1,6 +1,5 @@
 // Holds the operands of a command that reads names and sizes.
 import { promises as fs } from "node:fs";
-import { type Call, operandValues } from "../../catalog/call.ts";
 import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
 import { holdPath, isHeld, type Opened } from "../../paths/open.ts";
 import type { Io } from "../runner.ts";
@@ -17,8 +16,6 @@ export interface Holding {
   /** The least exit code after such a message. */
   failureCode?: number;
 }
-
-export const operandsOrHere = (call: Call): string[] => (call.operands.length > 0 ? operandValues(call) : ["."]);
 
 export const holdName =
   (io: Io, follow: boolean) =>

@@ -5,7 +5,8 @@ import { isRefusal } from "../../catalog/refusal.ts";
 import { isHeld } from "../../paths/open.ts";
 import type { Io, Runner } from "../runner.ts";
 import { send } from "../streams.ts";
-import { holdName, operandsOrHere, withPlaces } from "./places.ts";
+import { operandsOrHere } from "./operands.ts";
+import { holdName, withPlaces } from "./places.ts";
 import { holdChildren, type Listed, listFolder, type Place, Skipped } from "./tree-walk.ts";
 
 const STEM = "│\u00a0\u00a0 ";

@@ -3,6 +3,7 @@ import { closeSync } from "node:fs";
 import { Readable, Writable } from "node:stream";
 import { type Call, flagWords, hasFlag, withoutFlags } from "../../catalog/call.ts";
 import { type Lent, lend, runWithLoan } from "../files/loan.ts";
+import { pathsOf, wordsOf } from "../files/operands.ts";
 import type { Io, Runner } from "../runner.ts";
 import { send } from "../streams.ts";
 import { namelessCopy } from "./copies.ts";
@@ -45,7 +46,7 @@ class Search {
   private async run(start: (argv: string[], io: Io) => Promise<number>): Promise<void> {
     const { call, io } = this;
     const flags = flagWords(withoutFlags(call, "-r", "-R", "--include", "--exclude", "--exclude-dir"));
-    const patterns = call.operands.flatMap(({ type, value }) => (type.path ? [] : ["-e", value]));
+    const patterns = wordsOf(call).flatMap((pattern) => ["-e", pattern]);
     // The user's own -h or -H comes later, and so wins.
     const argv = ["grep", this.withNames ? "-H" : "-h", ...(DIALECTS[call.entry.name] ?? []), ...flags, ...patterns];
     const hasGroups = hasFlag(call, "-A", "-B", "-C") && !hasFlag(call, "-c", "-l", "-L", "--no-group-separator");
@@ -85,7 +86,7 @@ class Search {
 export const grep: Runner = {
   masksInput: true,
   async run(call, io) {
-    const names = call.operands.flatMap(({ type, value }) => (type.path ? value : []));
+    const names = pathsOf(call);
     const read = unpacks(call) ? readUnpacked : undefined;
     const inputs = new Inputs(io, { program: "grep", read, failureCode: TROUBLE, quiet: hasFlag(call, "-s") });
     const files: AsyncIterable<Found> = hasFlag(call, "-r", "-R")

@@ -3,16 +3,20 @@ import { diff } from "./diff.ts";
 import { head, tail } from "./ends.ts";
 import { grep } from "./grep.ts";
 import { zcat } from "./gunzip.ts";
+import { awk, jq, sed } from "./languages.ts";
 import { cat, checksum, lines, tac, unpack, x509 } from "./plain.ts";
 import { wc } from "./wc.ts";
 
 export const FILTER_RUNNERS: Record<string, Runner> = {
+  awk,
   cat,
   checksum,
   diff,
   grep,
   head,
+  jq,
   lines,
+  sed,
   tac,
   tail,
   unpack,

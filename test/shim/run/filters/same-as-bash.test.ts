@@ -77,6 +77,25 @@ const LINES = linesOf(String.raw`
   tac conf/b.conf conf/a.conf
   nl -ba log/error.log
   cut -d: -f1 data/users | paste -sd, -
+  awk '{print $1, $NF}' log/access.log conf/b.conf conf/a.conf
+  awk -F: 'NR>1 && $3 >= 1000 {print $1 " has " $(NF-1)}' data/users
+  awk -F'"' -v OFS='\t' -v most=3 '/ 502 / && NR < most*5 {print NR,$2}' log/access.log
+  awk '{sum+=$NF; n[$7]++} END {printf "%.1f %d\n", sum/NR/2, n[502]}' log/access.log
+  awk '{c[$1]++} END {for (k in c) print c[k], k}' log/access.log | sort
+  awk '!seen[$0]++; /ERROR/,/then/ {print length, toupper(substr($0,1,2))}' log/error.log
+  awk '{gsub(/[[:digit:]]+/, "N"); if ($2 ~ /^N/) print; else print($1 > "m" ? "late" : -$2^2)}' conf/a.conf
+  awk '{for (i=2; i<=NF; i++) printf("%s ", $i); $1=""; print ""} NR==2 {exit 3}' conf/a.conf
+  awk '$NF+0 > 1300' log/access.log
+  sed -n '2,3p;$=' conf/b.conf conf/a.conf
+  sed -n '/03:1[0-2]/p' log/access.log
+  sed -n -e '/error/I,+1p' -e '6{p;q}' log/error.log
+  sed -E '1d; s|/([a-z]+)|<\1>|g; /^#/!s/\[[^]]*\]//' conf/b.conf
+  jq . data/state.json
+  cat data/state.json | jq -r '.[] | select(.State.Pid > 0) | "\(.Name): \(.Ports | keys | join(","))"'
+  jq -c 'map({Name, up: (.State.Status == "running"), log: .State.Log[:1]}) | sort_by(-(.Name | length))' data/state.json
+  jq -er '.[0] | [.Name, .Gone // "none", (if .State then 1 else 2 end)] | @tsv' data/state.json
+  cat data/state.json | jq
+  jq .a conf/a.conf
   diff conf/a.conf conf/b.conf
   diff -u conf/a.conf "TV Shows/Épisode 1.txt" | tail -n +3
   diff -u conf/a.conf ROOT/conf/b.conf
