@@ -1,3 +1,4 @@
+import { maskText } from "../../shim/catalog/mask.ts";
 import type { Settings } from "../settings.ts";
 import { type Entry, sha256, signedBy } from "./record.ts";
 import type { AuditEvent } from "./types.ts";
@@ -6,7 +7,7 @@ const MOST = { words: 20, word: 200, text: 1000, command: 8192 };
 
 function keep(text: string | undefined, length: number): string | undefined {
   if (text === undefined) return undefined;
-  const masked = text;
+  const masked = maskText(text);
   return masked.length > length ? `${masked.slice(0, length)}…` : masked;
 }
 

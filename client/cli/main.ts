@@ -19,10 +19,10 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   map: () => import("./map.ts"),
   propose: () => import("./propose.ts"),
   serve: () => import("./serve.ts"),
-  // ssh
-  // get
-  // put
-  // mcp
+  ssh: () => import("./ssh.ts"),
+  get: () => import("./get.ts"),
+  put: () => import("./put.ts"),
+  mcp: () => import("./mcp.ts"),
   audit: () => import("./audit.ts"),
   unlock: () => import("./unlock.ts"),
   hostkey: () => import("./hostkey.ts"),

@@ -52,11 +52,14 @@ function lowestTier(text: string, earlier: Tier | undefined): Tier {
   return earlier !== undefined && earlier < tier ? earlier : tier;
 }
 
-export function addWriteOptions(command: Command): Command {
+export function addTierOptions(command: Command): Command {
   return command
     .option("--tier <n>", "1 to 3; CLAUDEOPS_TIER is the ceiling", lowestTier)
-    .option("--dry-run", "say what would happen, and send nothing")
-    .option("--reason <text>", "why, for the audit log and the host's syslog");
+    .option("--dry-run", "say what would happen, and send nothing");
+}
+
+export function addWriteOptions(command: Command): Command {
+  return addTierOptions(command).option("--reason <text>", "why, for the audit log and the host's syslog");
 }
 
 export function mapOption(): Option {

@@ -1,0 +1,42 @@
+import { join } from "node:path";
+import { findLastCycle, loadCycle, NoMapError } from "../access/cycle.ts";
+import type { Client, Cycle } from "../access/types.ts";
+import { UsageError } from "../errors.ts";
+import type { Settings } from "../settings.ts";
+import { describeFileError, errorCode, withFileLock } from "../storage.ts";
+import type { SshCall } from "./arguments.ts";
+
+async function findCycle(settings: Settings): Promise<Cycle | undefined> {
+  try {
+    return await loadCycle(settings);
+  } catch (error) {
+    if (error instanceof NoMapError) return undefined;
+    throw error;
+  }
+}
+
+/** The usual sources. Where there are none: the files of the expired map, else the one host that was typed. */
+async function discover(client: Client, { host, port }: SshCall): Promise<Cycle> {
+  const { manifests, inventory, reposDir } = client.settings;
+  const { findManifests } = await import("../inventory/repos.ts");
+  if (manifests.length > 0 || inventory || findManifests(reposDir, () => {}).length > 0) return client.discover();
+  const earlier = new Set(findLastCycle(client.settings)?.hosts.flatMap((report) => report.host.manifests));
+  if (earlier.size > 0) return client.discover({ manifests: [...earlier] });
+  return client.discover({
+    targets: [port === undefined ? host : `${host.includes(":") ? `[${host}]` : host}:${port}`],
+  });
+}
+
+/** Discovers where there is no current map. Agents start calls side by side, and those share one discovery. */
+export async function currentCycle(client: Client, call: SshCall): Promise<Cycle> {
+  const { settings } = client;
+  const cycle = await findCycle(settings);
+  if (cycle) return cycle;
+  const lock = join(settings.runtimeDir, "first-discovery");
+  try {
+    return await withFileLock(lock, async () => (await findCycle(settings)) ?? discover(client, call));
+  } catch (error) {
+    if (!errorCode(error)) throw error;
+    throw new UsageError(`cannot use ${settings.runtimeDir}: ${describeFileError(error)}. Set POSTERN_RUNTIME_DIR.`);
+  }
+}

@@ -1,0 +1,42 @@
+// The tools that ask no host.
+import type { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
+import { formatVerbs } from "../../shim/catalog/describe.ts";
+import type { Policy } from "../../shim/catalog/policy-schema.ts";
+import { check, verbs } from "../check.ts";
+import { answer, READ_ONLY } from "./answer.ts";
+import { checkAnswer, checkArguments, verbsAnswer, verbsArguments } from "./schemas.ts";
+
+export function registerCatalogTools(server: McpServer, policy: Policy | undefined): void {
+  const annotations = { ...READ_ONLY, openWorldHint: false };
+
+  server.registerTool(
+    "check",
+    {
+      title: "Check a command line",
+      description:
+        "Say whether a line is a read, a write (and at which tier) or refused, and why. Nothing runs. " +
+        "A host's own policy may allow more or less.",
+      inputSchema: checkArguments,
+      outputSchema: checkAnswer,
+      annotations,
+    },
+    ({ command }) => answer(check(command, policy)),
+  );
+
+  server.registerTool(
+    "verbs",
+    {
+      title: "List the allowed commands",
+      description:
+        "List each allowed command with its flags and tier, and what is protected. It is long: give a prefix.",
+      inputSchema: verbsArguments,
+      outputSchema: verbsAnswer,
+      annotations,
+    },
+    ({ prefix = "" }) => {
+      const all = verbs(policy);
+      const chosen = { ...all, commands: all.commands.filter(({ name }) => name.startsWith(prefix.trim())) };
+      return { content: [{ type: "text", text: formatVerbs(chosen) }], structuredContent: chosen };
+    },
+  );
+}

@@ -1,0 +1,55 @@
+import assert from "node:assert/strict";
+import { connect } from "node:net";
+import { after, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { LIMITS } from "../../../shim/protocol.ts";
+import { connectMcp } from "../../client/mcp/connect.ts";
+import { createLab, waitFor } from "../index.ts";
+
+const lab = await createLab();
+after(() => lab.close());
+
+async function serve(t, endpoint) {
+  const mcp = await connectMcp(t, lab.createClient([endpoint]).env);
+  await mcp.call("discover");
+  return mcp;
+}
+
+test("a caller's longer time-out beats the default, through MCP and sudo", async (t) => {
+  const host = await lab.startHost({ name: "slow", users: { ubuntu: { sudo: "shim" } }, docker: true });
+  const mcp = await serve(t, host);
+  host.engine.hang(/logs/);
+  const reading = mcp.run(
+    "read",
+    { hosts: "slow", command: "sudo docker logs web", timeout: 120 },
+    { timeout: 150_000 },
+  );
+  await waitFor("the request", () => host.engine.requests.some(({ path }) => path.endsWith("/logs")));
+  // Past the default, and past the grace that the client adds to it.
+  await sleep((LIMITS.defaultSeconds + 6) * 1000);
+  host.engine.recover();
+  assert.match((await reading).stdout, /web is ready/);
+});
+
+test("a link that goes silent costs no call, and more calls at once than sshd has sessions all succeed", async (t) => {
+  const host = await lab.startHost({ users: { ubuntu: {} } });
+  const links = [];
+  const relay = await lab.startListener("nas", (socket) => {
+    const onward = connect(host.port, host.address).on("error", () => {});
+    socket
+      .on("close", () => onward.destroy())
+      .pipe(onward)
+      .pipe(socket);
+    links.push(socket);
+  });
+  const mcp = await serve(t, { ...relay, hostKeys: host.hostKeys });
+  const whoami = () => mcp.run("read", { hosts: "nas", command: "whoami" });
+  for (const socket of links) socket.unpipe();
+  assert.equal((await whoami()).stdout, "ubuntu\n");
+  const results = await Promise.all(Array.from({ length: 14 }, whoami));
+  assert.deepEqual(
+    results.map(({ stdout }) => stdout),
+    Array(14).fill("ubuntu\n"),
+  );
+  assert.equal(host.sshdLog().match(/Accepted publickey/g).length, 2);
+});
