@@ -154,3 +154,11 @@ test("a token goes stale when the host shows yet another key, or the trusted one
   assert.equal((await sight(other)).token, undefined);
   assert.match((await replaceHostKey(settings, latest)).message, /stale/);
 });
+
+test("ssh_config can name the known_hosts file and the alias in it", async () => {
+  const { whoami, home } = await setUp({ identity: lab.key.path });
+  writeFile(join(home, ".ssh/config"), "Host nas\n HostKeyAlias cupboard\n UserKnownHostsFile ~/pins\n");
+  assertFailure(await whoami(host), "host_key", /cupboard is not in .*pins \(no such file\)/);
+  writeFile(join(home, "pins"), `cupboard ${ecdsa}\n`);
+  assert.equal(await whoami(host), "root");
+});
