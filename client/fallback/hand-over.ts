@@ -3,7 +3,6 @@ import type { Tier } from "../../shim/catalog/operation-schema.ts";
 import type { Result } from "../access/types.ts";
 import { openAudit } from "../audit/log.ts";
 import type { Settings } from "../settings.ts";
-import { describeFileError } from "../storage.ts";
 import { withoutTokens } from "./forge.ts";
 import { notify } from "./notify.ts";
 import type { PullRequest } from "./pull-request.ts";
@@ -47,7 +46,7 @@ export async function handOver(settings: Settings, handover: Handover): Promise<
     }
   } catch (error) {
     if (error instanceof OutOfScope) throw error;
-    const cause = withoutTokens(describeFileError(error), settings.pullRequests).trim();
+    const cause = withoutTokens(error instanceof Error ? error.message : String(error), settings.pullRequests).trim();
     await record("failed", cause);
     hints.push(`no pull request was opened: ${cause}`);
   }

@@ -14,7 +14,9 @@ const NEEDS_BASH = /&>|\|&|\$'|\{[^{}\s]*,[^{}\s]*\}/;
 
 export function playbookFix(remedy: Remedy): Fix {
   const { host, commands, reason } = remedy;
-  const name = fixName(`${host.replace(/\.[a-z].*/i, "")} ${commands}`, `${host}\n${commands}`);
+  // Blanks between words and a leading sudo don't make another fix.
+  const words = (commands.match(/(?:'[^']*'|"(?:[^"\\]|\\.)*"|\\.|\S)+/g) ?? []).join(" ").replace(/^sudo (-n )?/, "");
+  const name = fixName(`${host.replace(/\.[a-z].*/i, "")} ${words}`, `${host}\n${words}`);
   const path = `playbooks/postern/${name}.yml`;
   return {
     name,

@@ -45,7 +45,7 @@ test("the same fix gives one pull request and one notification, even at once and
   const settings = await repo.settings(inbox.env);
   const elsewhere = await repo.settings({ ...inbox.env, POSTERN_STATE_DIR: folderWith() });
   const results = await Promise.all([fallBack(settings, write()), fallBack(elsewhere, write())]);
-  results.push(await fallBack(settings, write(undefined, { reason: "still down" })));
+  results.push(await fallBack(settings, write("sudo docker  restart web", { reason: "still down" })));
 
   const [pull, ...others] = repo.github.pulls;
   assert.deepEqual(others, []);
