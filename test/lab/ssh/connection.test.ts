@@ -149,7 +149,7 @@ test("a current OpenSSH that penalises failed logins is reported as throttled", 
   const other = await startHost({ server: "current", sshdConfig: "PerSourcePenalties authfail:30s", users });
   const { connect } = await clientOf(other);
   assertFailure(await connect(other, "stranger"), "key_rejected", /rejected/);
-  await waitFor("the penalty", () => /activating.*penalty/.test(other.sshdLog()));
+  await waitFor("the penalty", () => /activ.*penalty/.test(other.sshdLog()));
   assertFailure(await connect(other), "throttled", /Not allowed at this time/);
 });
 
