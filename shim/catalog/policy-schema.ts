@@ -1,5 +1,6 @@
 // What /etc/postern/policy.json may say. Unknown keys are errors: a misspelt limit must not pass as no limit.
 import * as z from "zod/mini";
+import { parseTarget } from "./net/parse-target.ts";
 import { operationSchema, tierSchema } from "./operation-schema.ts";
 
 export const POLICY_VERSION = 1;
@@ -34,7 +35,13 @@ export const policySchema = z.strictObject({
   compose_projects: paths,
   containers: strings,
   units: strings,
-  http_targets: strings,
+  http_targets: z.optional(
+    z.array(
+      z
+        .string()
+        .check(z.refine(parseTarget, "must be HOST, HOST:PORT or a network such as 192.0.2.0/24, with no path")),
+    ),
+  ),
   operations: z.optional(z.record(z.string(), operationSchema)),
   disabled: strings,
   limits: z.optional(

@@ -3,7 +3,7 @@ import { type Call, hasFlag, operandValues } from "../call.ts";
 import { dropped, type Entry, never, read, type ValueType } from "../entry.ts";
 import { refuse } from "../refusal.ts";
 import { each, needsFlag, switches, wordsOf } from "../shorthand.ts";
-import { between, matching, oneOf } from "../values.ts";
+import { between, matching, oneOf, text } from "../values.ts";
 import { parsePin, parseRequest, requestOf } from "./request.ts";
 import { type Endpoint, hostOf, judgeEndpoint, port, remoteHost } from "./targets.ts";
 
@@ -57,7 +57,8 @@ export const DIAL: Entry[] = [
       "-w, --write-out": writeOut,
       ...each(oneOf("/dev/null", "-"), "-o,--output -D,--dump-header"),
       "--resolve": pin,
-      "--max-redirs": { ...dropped, value: between(0, 50) },
+      "--max-redirs": between(0, 50),
+      "--noproxy": { ...dropped, value: text },
       ...each(
         never("Only GET and HEAD are sent, with no body."),
         "-d,--data --data-raw --data-binary --json -F,--form -T,--upload-file",

@@ -12,7 +12,7 @@ import { judgeAddress, port, remoteHost } from "./targets.ts";
 const dnsName = matching(
   "NAME",
   "a name, an address or a record type other than a zone transfer",
-  /^(?![ai]xfr$|type25[12]$)[\w.:*][\w.:-]{0,253}$/i,
+  /^(?![ai]xfr$|type\d+$)[\w.:*][\w.:-]{0,253}$/i,
 );
 
 const server: ValueType = {

@@ -1,7 +1,8 @@
 // What a curl command asks for. The URL is parsed here and written out again, so curl sees only what was judged.
 import { type Call, flagValue, operandValues } from "../call.ts";
 import { bracketed, isAddress, parseUrl } from "./address.ts";
-import { type Endpoint, hostOf, SCHEME_PORTS } from "./targets.ts";
+import { SCHEME_PORTS } from "./parse-target.ts";
+import { type Endpoint, hostOf } from "./targets.ts";
 
 export interface Request extends Endpoint {
   url: URL;

@@ -65,12 +65,17 @@ export const STATE: Entry[] = [
     accepts: ["netstat -tulpn"],
     refuses: ["netstat -c"],
   }),
-  ipShow("addr address ad a", "show sh s list ls"),
+  ipShow("addr address ad a", "show sh s list ls l"),
   ipShow("link li l", "show sh list ls"),
   ipShow("route ro r", "show sh s list ls get g"),
   ipShow("neigh neighbor neighbour n", "show sh s list ls"),
   ipShow("rule ru", "show list ls"),
   ipShow("netns", "list show ls"),
+  ...reads(subcommands("bridge", "link fdb vlan"), {
+    operands: [optional(oneOf("show"))],
+    accepts: ["show"],
+    refuses: ["set dev eth0"],
+  }),
   read("ifconfig", {
     flags: switches("-a -s"),
     operands: [optional(name)],
@@ -120,6 +125,7 @@ export const STATE: Entry[] = [
     accepts: ["iptables-save -t nat"],
     refuses: ["iptables-save -f /etc/motd"],
   }),
+  read("wg", { runner: "needs-root", accepts: ["wg"], refuses: ["wg showconf wg0"] }),
   read("wg show", {
     // Not dump, private-key or preshared-keys.
     operands: {

@@ -136,4 +136,20 @@ export const DISKS: Entry[] = [
     accepts: ["hdparm -C /dev/sda"],
     refuses: ["hdparm -Y /dev/sda"],
   }),
+  read("tune2fs -l", {
+    operands: [disk],
+    runner: "needs-root",
+    accepts: ["tune2fs -l /dev/sda1"],
+    refuses: ["tune2fs -l -m 0 /dev/sda1"],
+  }),
+  ...reads(["zramctl", "losetup"], {
+    flags: switches("-a,--all -l,--list --output-all"),
+    accepts: [""],
+    refuses: ["/dev/loop0", "--reset"],
+  }),
+  read("nfsstat", {
+    flags: switches("-m,--mounts -c,--client -s,--server -r,--rpc -n,--nfs -l,--list -3 -4"),
+    accepts: ["nfsstat -m"],
+    refuses: ["nfsstat -Z"],
+  }),
 ];

@@ -9,6 +9,7 @@ const packages = matching(
   /^(?!.*\.(deb|rpm)$)[\w*?^][\w*?.:+~=$[\]-]{0,200}$/,
 );
 const ownedPath = matching("PATH", "a path or a pattern to look up", /^[\w/*][^\x00-\x1f]{0,1000}$/);
+const dpkgQueries = switches("-l,--list -s,--status -L,--listfiles -S,--search --no-pager");
 
 export const PACKAGES: Entry[] = [
   ...reads(
@@ -42,17 +43,18 @@ export const PACKAGES: Entry[] = [
       }),
     ),
   ]),
-  ...reads(["dpkg", "dpkg-query"], {
-    flags: {
-      ...switches(
-        "-l,--list -s,--status -L,--listfiles -S,--search -W,--show -C,--audit --get-selections --print-architecture --no-pager",
-      ),
-      "-f, --showformat": text,
-    },
+  read("dpkg", {
+    flags: { ...dpkgQueries, ...switches("-C,--audit --get-selections --print-architecture") },
     operands: [any(ownedPath)],
-    judge: needsFlag("-l -s -L -S -W -C --get-selections --print-architecture", "Name a query: dpkg -l, -s, -L or -S"),
-    accepts: ["-l 'linux-image*'", "-S /usr/bin/ss"],
-    refuses: ["-i app.deb", "--configure -a"],
+    judge: needsFlag("-l -s -L -S -C --get-selections --print-architecture", "Name a query: dpkg -l, -s, -L or -S"),
+    accepts: ["dpkg -l 'linux-image*'", "dpkg -S /usr/bin/ss"],
+    refuses: ["dpkg -i app.deb", "dpkg --configure -a"],
+  }),
+  read("dpkg-query", {
+    flags: { ...dpkgQueries, ...switches("-W,--show"), "-f, --showformat": text },
+    operands: [any(ownedPath)],
+    accepts: ["dpkg-query -W -f '${Version}' bash"],
+    refuses: ["dpkg-query --admindir /srv -l"],
   }),
   read("rpm", {
     // No --queryformat, --eval or --pipe: rpm's macros run programs.

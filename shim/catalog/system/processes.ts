@@ -1,6 +1,6 @@
 // Processes and what they hold open. Nothing here prints an environment or sends a signal.
 import { type Entry, type Grammar, never, optional, read, some, type ValueType } from "../entry.ts";
-import { each, needsFlag, switches } from "../shorthand.ts";
+import { each, needsFlag, reads, switches } from "../shorthand.ts";
 import { between, count, matching, name, namePath, oneOf, text } from "../values.ts";
 
 const pids = matching("PID,…", "process ids", /^\d[\d, ]{0,1000}$/);
@@ -128,4 +128,17 @@ export const PROCESSES: Entry[] = [
     accepts: ["fuser -vm /mnt/media", "fuser 8080/tcp"],
     refuses: ["fuser -k 8080/tcp"],
   }),
+  ...reads(["pmap", "pwdx"], {
+    flags: switches("-x -q"),
+    operands: [some(count)],
+    accepts: ["1432"],
+    refuses: ["-N /etc/motd 1"],
+  }),
+  read("lslocks", {
+    flags: switches("-u -n -J"),
+    runner: "sees-less",
+    accepts: ["lslocks -u"],
+    refuses: ["lslocks 1"],
+  }),
+  read("ipcs", { flags: switches("-a -m -q -s -l -u -p --human"), accepts: ["ipcs -m"], refuses: ["ipcs 1"] }),
 ];

@@ -60,7 +60,7 @@ export const VOLUMES: Entry[] = [
     accepts: ["zfs get -H used,quota tank/media"],
     refuses: ["zfs get"],
   }),
-  ...reads(["zfs version", "zpool version"], { accepts: [""], refuses: ["tank"] }),
+  ...reads(["zfs version", "zpool version", "zfs mount", "arc_summary"], { accepts: [""], refuses: ["tank", "-a"] }),
   ...reads(wordsOf("pvs vgs lvs pvdisplay vgdisplay lvdisplay"), {
     // No --config, which can name a log file to write.
     flags: {

@@ -16,8 +16,10 @@ const field: ValueType = {
 
 const match: ValueType = {
   name: "FIELD=VALUE",
-  expects: "a match such as _COMM=sshd (name a unit with -u)",
-  test: (word) => word === "+" || (word.includes("=") && field.test(word.slice(0, word.indexOf("=")))),
+  expects: "a match such as _COMM=sshd, or a program in /usr (name a unit with -u)",
+  test: (word) =>
+    /^(\+|(\/usr)?\/s?bin\/\w[\w.-]{0,99})$/.test(word) ||
+    (word.includes("=") && field.test(word.slice(0, word.indexOf("=")))),
 };
 
 const boot = matching(
@@ -25,6 +27,8 @@ const boot = matching(
   "an offset such as -1, or a boot's id",
   /^(all|[+-]?\d{1,6}|[\da-f-]{32,36}([+-]\d{1,6})?)$/,
 );
+
+const VACUUM = "--vacuum-size --vacuum-time --vacuum-files";
 
 export const JOURNAL: Entry[] = [
   read("journalctl", {
@@ -44,6 +48,7 @@ export const JOURNAL: Entry[] = [
       "-F, --field": field,
       "--output-fields": listOf(field),
       "--namespace": name,
+      ...each(never("A vacuum takes a size or an age and no filter, as in journalctl --vacuum-time=7d."), VACUUM),
       "-f, --follow": never("It would never end. Use -n 100, or --since '5 min ago', and ask again."),
     },
     operands: [any(match)],
@@ -60,10 +65,7 @@ export const JOURNAL: Entry[] = [
       "--vacuum-files": count,
       ...switches("--rotate -q,--quiet --no-pager"),
     },
-    judge: needsFlag(
-      "--vacuum-size --vacuum-time --vacuum-files",
-      "Say what to keep: journalctl --rotate --vacuum-size=500M",
-    ),
+    judge: needsFlag(`${VACUUM} --rotate`, "Say what to keep: journalctl --rotate --vacuum-size=500M"),
     seconds: 120,
     accepts: ["journalctl --vacuum-size=500M", "journalctl --rotate --vacuum-time 7d"],
     refuses: ["journalctl --vacuum-size=1 -D /srv"],

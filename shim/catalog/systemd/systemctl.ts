@@ -2,7 +2,7 @@
 import { any, type Entry, type Flags, never, type Prefix, read, some, type ValueType, write } from "../entry.ts";
 import { refuse } from "../refusal.ts";
 import { each, reads, subcommands, switches, wordsOf } from "../shorthand.ts";
-import { count, matching, oneOf } from "../values.ts";
+import { count, matching, name, oneOf } from "../values.ts";
 import { controlledUnit, grantedUnit, unitPattern } from "./units.ts";
 
 export const keywords = matching("WORD,…", "words parted by commas", /^[\w,+-]{1,1024}$/);
@@ -96,7 +96,7 @@ export const SYSTEMCTL: Entry[] = [
   }),
   // `service` is carried out by systemctl, so that no init script is run by its name.
   read("service status", {
-    under: service(unitPattern),
+    under: service(name),
     spellings: ["status"],
     runner: "systemctl",
     accepts: ["service nginx status"],

@@ -1,7 +1,7 @@
 // systemd's other programs. Each has sub-commands that change settings, so only the ones that show are named.
 import { any, type Entry, optional, read, some, write } from "../entry.ts";
 import { each, reads, subcommands, switches } from "../shorthand.ts";
-import { count, matching, name, text, time } from "../values.ts";
+import { between, count, matching, name, text, time } from "../values.ts";
 import { keywords } from "./systemctl.ts";
 import { unitPattern } from "./units.ts";
 
@@ -82,6 +82,17 @@ export const SYSTEMD_TOOLS: Entry[] = [
     runner: "sees-less",
     accepts: ["coredumpctl list --since today nginx"],
     refuses: ["coredumpctl dump 1", "coredumpctl debug"],
+  }),
+  read("systemd-cgls", { flags: plain, accepts: ["systemd-cgls --no-pager"], refuses: ["systemd-cgls -M box"] }),
+  read("systemd-cgtop", {
+    // With no terminal it prints once, unless -n asks for more.
+    flags: {
+      ...switches("-b,--batch -m -c -i -t -p -1 -r,--raw"),
+      ...each(between(1, 20), "-n,--iterations -d,--delay --depth"),
+      "--order": name,
+    },
+    accepts: ["systemd-cgtop -b -n 1 -m"],
+    refuses: ["systemd-cgtop -n 0"],
   }),
   read("systemd-detect-virt", {
     flags: switches("-c,--container -v,--vm -q,--quiet"),

@@ -26,8 +26,9 @@ function withoutBody(call: Call): string[] {
 /** curl's own -L would go anywhere. This finds where the redirects end on one origin, without reading a body. */
 async function followRedirects(curl: string[], call: Call, first: URL, io: Io): Promise<URL> {
   const probe = [...curl, ...withoutBody(withoutFlags(call, "-w", "--retry")), "--write-out", "\n%{redirect_url}"];
+  const most = Math.min(Number(flagValue(call, "--max-redirs") ?? MOST_REDIRECTS), MOST_REDIRECTS);
   let url = first;
-  for (let hop = 0; hop < MOST_REDIRECTS; hop++) {
+  for (let hop = 0; hop < most; hop++) {
     const { stdout } = await captureProgram([...probe, url.href], io);
     const end = stdout.lastIndexOf("\n");
     const location = stdout.slice(end + 1);
@@ -40,7 +41,7 @@ async function followRedirects(curl: string[], call: Call, first: URL, io: Io): 
     await send(io.stdout, stdout.slice(0, end));
     url = next;
   }
-  io.hint(`No more than ${MOST_REDIRECTS} redirects are followed.`);
+  io.hint(`No more than ${most} redirects are followed.`);
   return url;
 }
 

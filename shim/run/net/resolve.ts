@@ -12,7 +12,12 @@ export async function resolveHost(host: string, context: Context): Promise<strin
   if (host === "localhost") return ["127.0.0.1", "::1"];
   if (isAddress(host)) return [host];
   const { stdout } = await captureProgram(["getent", "ahosts", host], context);
-  const listed = stdout.split("\n").flatMap((line) => hostOf(line.split(/\s/)[0] ?? "") ?? []);
+  return judgeAnswer(stdout);
+}
+
+/** The output of `getent ahosts`. One address that is never dialled refuses the name. */
+export function judgeAnswer(answer: string): string[] | Refusal {
+  const listed = answer.split("\n").flatMap((line) => hostOf(line.split(/\s/)[0] ?? "") ?? []);
   const addresses = [...new Set(listed.filter(isAddress))];
   return addresses.map(judgeAddress).find(Boolean) ?? addresses;
 }

@@ -1,6 +1,6 @@
 // When ps can't make sense of its arguments it reads them all again as BSD options, where `e` prints environments:
-// `ps -e -x` and `ps -u e` both do. So -e is passed as -A, and values are attached to long options. Only -C has no
-// long form, and neither it nor -A is a BSD option, so with them the second reading fails.
+// `ps -e -x` does. So -e is passed as -A, and values, which may hold an e, are attached to long options. Only -C has
+// no long form, and neither it nor -A is a BSD option, so with them the second reading fails.
 import { buildArgv } from "../../catalog/call.ts";
 import { runProgram } from "../../exec.ts";
 import type { Runner } from "../runner.ts";
