@@ -17,7 +17,7 @@ export const NEVER_READ = words(`
   .env .env[-_.]* *.env .envrc secrets .secrets secrets.y*ml secrets.json
   .netrc .pgpass .my.cnf .git-credentials .npmrc .pypirc .vault-token .vault_pass* .smbcredentials
   .docker/config.json rclone.conf /etc/mysql/debian.cnf /etc/NetworkManager/system-connections /etc/wpa_supplicant
-  .*_history /var/lib/docker/containers/*/config.v2.json
+  /etc/postern/docker .*_history /var/lib/docker/containers/*/config.v2.json
   /proc/*/environ /proc/*/mem /proc/*/root /proc/*/cwd /proc/*/fd /proc/*/map_files /proc/*/task /proc/kcore
   /proc/kmsg /dev
 `);

@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import type { Policy } from "../../catalog/policy-schema.ts";
 
 /** Need not exist. Registry logins for pulls go here: `docker --config /etc/postern/docker login`. */
-const CONFIG_FOLDER = "/etc/postern/docker";
+export const CONFIG_FOLDER = "/etc/postern/docker";
 const NO_FOLDER = "/proc/none";
 
 /** Compose expands `~` with it. Writes run as root, so reads see the project as `sudo docker compose` would too. */

@@ -3,18 +3,27 @@ import type { Runner } from "../runner.ts";
 import { runDocker } from "./client.ts";
 import { compose, composeAnywhere, composeConfig } from "./compose/runners.ts";
 import { execWrite, lifecycle } from "./containers.ts";
+import { CONFIG_FOLDER } from "./environment.ts";
 import { history } from "./history.ts";
 import { inspect } from "./inspect.ts";
 
-const plain: Runner = { run: (call, io) => runDocker(buildArgv(call), io) };
+const pull: Runner = {
+  check: async (call) => ({ targets: operandValues(call).map((name) => `image:${name}`) }),
+  async run(call, io) {
+    const code = await runDocker(buildArgv(call), io);
+    if (code !== 0)
+      io.hint(`If the registry wants a login, the operator can run: docker --config ${CONFIG_FOLDER} login`);
+    return code;
+  },
+};
 
 export const DOCKER_RUNNERS: Record<string, Runner> = {
-  docker: plain,
+  docker: { run: (call, io) => runDocker(buildArgv(call), io) },
   "docker inspect": inspect,
   "docker history": history,
   "docker lifecycle": lifecycle,
   "docker exec write": execWrite,
-  "docker pull": { ...plain, check: async (call) => ({ targets: operandValues(call).map((name) => `image:${name}`) }) },
+  "docker pull": pull,
   compose,
   "compose config": composeConfig,
   "compose anywhere": composeAnywhere,

@@ -1,30 +1,25 @@
 // A container as the Engine API describes it. Keys keep the engine's order, which templates can show.
 import { type Container, CREATED, CREATED_SECONDS, idOf, imageId } from "./state.ts";
 
-const sorted = (labels: object) => Object.fromEntries(Object.entries(labels).sort(([a], [b]) => (a < b ? -1 : 1)));
+const sorted = (pairs: [string, unknown][]) => Object.fromEntries(pairs.sort(([a], [b]) => (a < b ? -1 : 1)));
 
-const mounts = ({ binds }: Container) => [
-  ...binds
+const mounts = ({ binds }: Container) =>
+  binds
     .map((bind) => bind.split(":"))
-    .map(([Source, Destination, Mode]) => ({
-      Type: "bind",
-      Source,
-      Destination,
-      Mode,
-      RW: true,
-      Propagation: "rprivate",
-    })),
-  {
-    Type: "volume",
-    Name: "data",
-    Source: "/var/lib/docker/volumes/data/_data",
-    Destination: "/data",
-    Driver: "local",
-    Mode: "z",
-    RW: true,
-    Propagation: "",
-  },
-];
+    .map(([from = "", Destination, Mode]) =>
+      from.startsWith("/")
+        ? { Type: "bind", Source: from, Destination, Mode, RW: true, Propagation: "rprivate" }
+        : {
+            Type: "volume",
+            Name: from,
+            Source: `/var/lib/docker/volumes/${from}/_data`,
+            Destination,
+            Driver: "local",
+            Mode,
+            RW: true,
+            Propagation: "",
+          },
+    );
 
 const networks = ({ network, name }: Container) => ({
   [network]: {
@@ -41,9 +36,7 @@ const networks = ({ network, name }: Container) => ({
 });
 
 const bindings = ({ ports }: Container, HostIp: string) =>
-  Object.fromEntries(
-    Object.entries(ports).map(([inner, outer]) => [`${inner}/tcp`, [{ HostIp, HostPort: `${outer}` }]]),
-  );
+  sorted(Object.entries(ports).map(([inner, outer]) => [`${inner}/tcp`, [{ HostIp, HostPort: `${outer}` }]]));
 
 export function summarise(container: Container) {
   const { status, health } = container;
@@ -127,7 +120,7 @@ export function describe(container: Container) {
       Volumes: null,
       WorkingDir: "",
       Entrypoint: null,
-      Labels: sorted(container.labels),
+      Labels: sorted(Object.entries(container.labels)),
     },
     NetworkSettings: { Ports: bindings(container, "0.0.0.0"), IPAddress: "172.17.0.2", Networks: networks(container) },
   };

@@ -60,7 +60,7 @@ export function createContainer(spec: ContainerSpec): Container {
     labels: {},
     ports: {},
     network: "bridge",
-    binds: [`/srv/${spec.name}:/config:rw`],
+    binds: [`/srv/${spec.name}:/config:rw`, "data:/data:z"],
     logs: [`${spec.name} is starting`, "error: the upstream timed out", `${spec.name} is ready`],
     programs: {},
     restarts: 0,

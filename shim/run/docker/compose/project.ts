@@ -53,18 +53,22 @@ async function namedFiles(files: string[], folder: string, own: Member[]): Promi
 }
 
 /** What Compose would pick, unless the project was started with other files: without those, `up` would undo them. */
-async function defaultFiles(folder: string, own: Member[]): Promise<string[]> {
-  const first = async (names: string[]): Promise<string[]> =>
-    (await existing(names.map((name) => posix.join(folder, name)))).slice(0, 1);
-  const main = await first(DEFAULT_FILES);
-  const usual = main.length > 0 ? [...main, ...(await first(OVERRIDE_FILES))] : [];
+async function defaultFiles(folder: string, own: Member[], { policy }: Context): Promise<string[] | Refusal> {
+  const [mains = [], overrides = []] = [DEFAULT_FILES, OVERRIDE_FILES].map((names) =>
+    names.map((name) => posix.join(folder, name)),
+  );
   const started = own[0]?.files.filter(posix.isAbsolute) ?? [];
+  // Making or removing any of these would change the choice.
+  const refusal = await judgeWritable([...mains, ...overrides, ...started], policy);
+  if (refusal) return refusal;
+  const [main] = await existing(mains);
+  const usual = main ? [main, ...(await existing(overrides)).slice(0, 1)] : [];
   const agreed = own.every(({ files }) => files.join() === started.join());
   const differs = agreed && started.some((file) => !usual.includes(file));
   return differs && (await existing(started)).length === started.length ? started : usual;
 }
 
-async function chooseFolder({ folder, name, byNameAlone }: Selection, members: Member[]): Promise<string> {
+function chooseFolder({ folder, name, byNameAlone }: Selection, members: Member[]): Promise<string> {
   const known = byNameAlone ? members.find((member) => member.project === name)?.folder : undefined;
   return followLinks(known?.startsWith("/") ? known : folder);
 }
@@ -88,7 +92,7 @@ export async function findProject(call: Call, context: Context): Promise<Found |
   const mine = own.filter(({ project }) => project === (selection.name ?? project));
   const files = selection.files.length
     ? await namedFiles(selection.files, folder, own)
-    : await defaultFiles(folder, mine);
+    : await defaultFiles(folder, mine, context);
   if (isRefusal(files)) return files;
   const targets = await Promise.all(files.map(followLinks));
   const refusal =
@@ -96,6 +100,9 @@ export async function findProject(call: Call, context: Context): Promise<Found |
     judgeDown(call, folder, named !== undefined);
   if (refusal) return refusal;
   if (files.length === 0) return failure(`no configuration file provided: not found in ${folder}\n`);
+  const present = await existing(files);
+  const missing = files.find((file) => !present.includes(file));
+  if (missing) return failure(`open ${missing}: no such file or directory\n`);
 
   // A project that was started with -p keeps that name. Under another, `up` would make a second copy of it.
   const names = [...new Set(own.map(({ project }) => project))];

@@ -26,9 +26,9 @@ async function loadModel(call: Call, project: Found, context: Context): Promise<
 /** Compose finds containers by the project's name alone, so a name must not lead out of the folder. */
 async function judgeName(call: Call, project: Found, name: string, context: Context): Promise<Refusal | undefined> {
   const { folder, own, others } = project;
-  const stranger = others.find((member) => member.project === name);
+  const stranger = others.find((member) => member.project === name && member.folder);
   if (stranger) {
-    const why = `The project ${name} was started from ${stranger.folder || "another folder"}, not from ${folder}`;
+    const why = `The project ${name} was started from ${stranger.folder}, not from ${folder}`;
     return refuse("policy", `${why}. Run Compose there, or leave it to a person.`, name);
   }
   if (!project.name || own.some((member) => member.project === name)) return undefined;
@@ -55,7 +55,7 @@ export async function judgeWrite(call: Call, project: Found, context: Context): 
   const loaded = await loadModel(call, project, context);
   if (!("model" in loaded)) return loaded;
   const name = String(at(loaded.model, "name"));
-  const members = project.own.filter((member) => member.project === name);
+  const members = [...project.own, ...project.others].filter((member) => member.project === name);
   const touched = containersTouched(call, loaded.model, members);
   const recreated = call.words[0] === "up" ? members.filter((member) => touched.includes(member.name)) : [];
   const verdict =

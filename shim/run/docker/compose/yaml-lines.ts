@@ -1,7 +1,7 @@
 // Rewrites the scalars in the YAML that Compose prints, which is regular: block style, one key or item a line.
 import { type Json, parseJson } from "../json.ts";
 
-const LINE = /^( *(?:[-?:] )*)(?:("(?:[^"\\]|\\.)*"|'(?:[^']|'')*'|[^"' ].*?):(?: |$))?(.*)$/s;
+const LINE = /^( *(?:[-:] )*)(?:("(?:[^"\\]|\\.)*"|'(?:[^']|'')*'|[^"' ].*?):(?: |$))?(.*)$/s;
 const depthOf = (line: string): number => line.search(/[^ ]|$/);
 
 function decode(scalar: string): Json {
@@ -17,7 +17,8 @@ export function mapYamlLeaves(yaml: string, change: (leaf: Json, path: string[])
   let parents: { depth: number; key: string }[] = [];
   for (let at = 0; at < lines.length; ) {
     const line = lines[at++] ?? "";
-    const [, lead = "", key, scalar = ""] = LINE.exec(line) ?? [];
+    // A very long key stands on a line of its own, behind a question mark.
+    const [, lead = "", key, scalar = ""] = LINE.exec(line.replace(/^( *)\? (.*)/, "$1$2:")) ?? [];
     parents = parents.filter(({ depth }) => depth < lead.length);
     if (key !== undefined) parents.push({ depth: lead.length, key: String(decode(key)) });
     const whole = [line];

@@ -1,5 +1,5 @@
 // The functions of Go's templates, and those that the Docker client adds.
-import { elementOf, elementsOf, isTrue, isTypedMap, made, print, TemplateFault, toJson, type Value } from "./values.ts";
+import { elementsOf, isTrue, isTypedMap, made, print, TemplateFault, toJson, type Value } from "./values.ts";
 
 export const MOST_CHARACTERS = 8 * 1024 * 1024;
 
@@ -14,12 +14,14 @@ const number = (value: Value | undefined): number => expect(typeof value?.json =
 const width = (value: number): number => expect(value >= 0 && value < 1000 && value, "a width under 1000");
 
 function index(from: Value, key: Value): Value {
+  // Go's type for ports is no string, so the client reads such a template from the plain JSON.
+  expect(!(from.typed && /Ports$|PortBindings$/.test(from.path)), "a port");
   const found = elementsOf(from).find(([name]) => name === key.json)?.[1];
   if (found) return found;
   if (typeof key.json !== "string" || Array.isArray(from.json)) throw new TemplateFault("index out of range");
-  if (!isTypedMap(from)) return from.json === null ? expect<Value>(false, "a map") : made(undefined);
-  if (/\.Networks$/.test(from.path)) return made(null);
-  return elementOf(from, /\.(Ports|PortBindings)$/.test(from.path) ? null : "");
+  if (isTypedMap(from)) return made(from.path.endsWith(".Networks") ? null : "");
+  expect(from.json !== null, "a map");
+  return made(undefined);
 }
 
 function slice([from, ...bounds]: Value[]): Value {

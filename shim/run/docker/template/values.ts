@@ -53,7 +53,7 @@ export function fieldsOf(value: Value): [string, Value][] {
   return entriesOf(all).map(([key, json]) => [goName(key), { json, path: `${value.path}.${key}`, typed: true }]);
 }
 
-export const elementOf = ({ path, typed }: Value, json: Json | undefined): Value => ({
+const elementOf = ({ path, typed }: Value, json: Json | undefined): Value => ({
   json,
   path: path && `${path}[]`,
   typed,
