@@ -34,6 +34,8 @@ function find(reports: HostReport[], name: string): HostReport[] {
   if (name.startsWith("@")) return reports.filter(({ host }) => host.groups.includes(name.slice(1)));
   const report =
     reports.find(({ host }) => host.host === name) ??
-    reports.find(({ host }) => host.host.toLowerCase() === name.toLowerCase());
+    reports.find(({ host }) =>
+      [host.host, `${host.host}:${host.port}`].some((form) => form.toLowerCase() === name.toLowerCase()),
+    );
   return report ? [report] : [];
 }

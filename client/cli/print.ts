@@ -9,7 +9,7 @@ export interface PrintStyle {
   labelCommands?: boolean;
 }
 
-const OWN_LINE = /^(?=\s*(postern:|SSH discovery:|\[dry-run\]|Remediation requires))/gm;
+const OWN_LINE = /^(?=[^\p{L}\p{N}\n]*(postern:|SSH discovery:|dry-run\]|Remediation requires))/gmu;
 
 export function printJson(value: unknown, indent?: number): void {
   process.stdout.write(`${printableJson(value, indent)}\n`);

@@ -33,11 +33,24 @@ export function register(program: Command): void {
   addSettingsOptions(addWriteOptions(command)).passThroughOptions().action(run);
 }
 
+/** Gives the write a moment to say, and to record, that its outcome is unknown. */
+function whenInterrupted(): AbortSignal {
+  const interruption = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) {
+    process.once(signal, () => {
+      interruption.abort();
+      setTimeout(() => process.kill(process.pid, signal), 2000).unref();
+    });
+  }
+  return interruption.signal;
+}
+
 async function run(hosts: string, words: string[], flags: Flags): Promise<void> {
   const line = commandLine(words);
   const results = await withClient(await settingsFrom(flags), (client) =>
     client.write(hosts, line, {
       ...flags,
+      signal: whenInterrupted(),
       onResult: (result, output, among) =>
         printResult(result, output, { json: flags.json, labelHosts: among.hosts > 1 }),
     }),

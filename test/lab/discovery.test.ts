@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, describe, test } from "node:test";
-import { createLab, run } from "./index.ts";
+import { createLab, run, waitFor } from "./index.ts";
 
 const lab = await createLab();
 after(() => lab.close());
@@ -78,12 +78,37 @@ describe("discovery against real servers", { concurrency: 3 }, () => {
 describe("reads and writes against real servers", { concurrency: 2 }, () => {
   test("a caller's longer time-out holds through the command line and sudo", async () => {
     const operations = { slow: { class: "write", run: ["/bin/sleep", "7"], timeout: 1 } };
-    const host = await lab.startHost({ name: "nas", users: { pi: { sudo: "shim" } }, policy: { max_tier: 3, operations } });
+    const host = await lab.startHost({
+      name: "nas",
+      users: { pi: { sudo: "shim" } },
+      policy: { max_tier: 3, operations },
+    });
     const postern = lab.createClient([{ ...host, user: "pi" }], { CLAUDEOPS_TIER: "3" });
     await discover(postern);
     const longer = await postern.run(["write", "--timeout", "60", "nas", "slow"]);
     assert.equal(longer.code, 0, longer.stderr);
     assert.equal((await postern.run(["write", "nas", "slow"])).code, 124);
+  });
+
+  test("a killed client leaves no read running, and its write finishes", async () => {
+    const operations = { mark: { class: "write", tier: 2, run: ["/usr/local/bin/mark"] } };
+    const files = {
+      "/usr/local/bin/mark": { content: "#!/bin/sh\nsleep 2; echo done; touch /srv/done\n", mode: 0o755 },
+    };
+    const host = await lab.startHost({ name: "nas", users: { pi: { sudo: "shim" } }, files, policy: { operations } });
+    const postern = lab.createClient([{ ...host, user: "pi" }], { CLAUDEOPS_TIER: "2" });
+    await discover(postern);
+    const isSleeping = async () => (await host.exec("pgrep -x sleep")).code === 0;
+    for (const args of [
+      ["read", "nas", "sudo sleep 25"],
+      ["write", "nas", "mark"],
+    ]) {
+      const client = postern.spawn(args);
+      await waitFor("the command to start", isSleeping);
+      client.kill("SIGKILL");
+      await waitFor("the command to end", async () => !(await isSleeping()), 15_000);
+    }
+    await waitFor("the write to finish", async () => (await host.exec("test -e /srv/done")).code === 0);
   });
 
   test("a map that was edited to claim more gains nothing", async () => {

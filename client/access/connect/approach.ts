@@ -70,9 +70,9 @@ export class Approach {
       this.#traffic.run("dial", () => this.#dial(later)));
     if (!greeting.ok) return greeting;
     turn.greeted();
-    this.#penalising = this.#settings.pacing && penalises(greeting.banner);
+    this.#penalising = penalises(greeting.banner);
 
-    const ticket = this.#penalising && paced ? await this.#pacer.book() : undefined;
+    const ticket = this.#penalising && paced && this.#settings.pacing ? await this.#pacer.book() : undefined;
     const loginMs = Math.max(this.#attemptMs - tookMs, Math.min(LEAST_LOGIN_MS, this.#attemptMs));
     const outcome = await this.#traffic.run("login", () => within(loginMs, (signal) => greeting.login(user, signal)));
     const cost = outcome.ok ? 0 : outcome.cause === "host_key" ? NO_LOGIN_MS : FAILED_LOGIN_MS;

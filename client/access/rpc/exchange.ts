@@ -6,7 +6,7 @@ import { fail } from "../../ssh/failure.ts";
 import type { Channel, Connection, Failure } from "../../ssh/types.ts";
 import { Deadline, within } from "../connect/deadline.ts";
 import { badReply, CLOUD_IMAGE_NOTICE, diagnose, linkLost, mismatch } from "./diagnose.ts";
-import { FrameReader, type Reading } from "./frames.ts";
+import { FrameReader, MOST_NOISE_BYTES, type Reading } from "./frames.ts";
 
 /** For the shim to start, to end a command that is over its time, and for the reply to travel. */
 const GRACE_MS = 5000;
@@ -69,12 +69,15 @@ class Reply {
   #answered = false;
   #redirected = false;
   #seconds: number;
+  #bytesLeft: number;
 
   constructor(call: Call, channel: Channel, banner: string, pace: Pace) {
     [this.#call, this.#channel, this.#banner, this.#pace] = [call, channel, banner, pace];
     const outputBytes = Math.max(call.request.max_output ?? 0, LIMITS.defaultOutputBytes);
     // Two streams in base64 take 8/3 of the cap.
     this.#reader = new FrameReader(Math.min(LIMITS.frameBytes, 3 * outputBytes + FRAME_OVERHEAD_BYTES));
+    const contentBytes = call.request.get ? LIMITS.fileBytes : (call.request.lines?.length ?? 1) * outputBytes;
+    this.#bytesLeft = 3 * contentBytes + MOST_NOISE_BYTES + 4 * FRAME_OVERHEAD_BYTES;
     this.#seconds = call.seconds;
     // A long batch gives a host no longer to start answering than one command does.
     const startSeconds = Math.min(call.seconds, call.request.timeout ?? LIMITS.defaultSeconds);
@@ -107,6 +110,8 @@ class Reply {
 
   async #readFrames(): Promise<{ ok: true } | Broken> {
     for await (const chunk of chunksOf(this.#channel.stream)) {
+      this.#bytesLeft -= chunk.length;
+      if (this.#bytesLeft < 0) return { ...badReply(this.#call.host, "it is too large"), fate: "unknown" };
       for (const reading of this.#reader.read(chunk)) {
         const outcome = this.#deadline.signal.aborted ? this.#overdue() : await this.#take(reading);
         if (outcome) return outcome;

@@ -2,7 +2,7 @@
 import { createFrameSchema, FRAME_MARKER, type Frame, PROTOCOL } from "../../../shim/protocol.ts";
 
 const FRAME_START = Buffer.from(`\n${FRAME_MARKER}`);
-const MOST_NOISE_BYTES = 16 * 1024 * 1024;
+export const MOST_NOISE_BYTES = 16 * 1024 * 1024;
 const KEPT_NOISE_BYTES = 2048;
 
 let schema: ReturnType<typeof createFrameSchema> | undefined;

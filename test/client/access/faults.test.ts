@@ -76,6 +76,7 @@ describe("a bad reply", { concurrency: 4 }, () => {
   for (const [what, answer, reason] of [
     ["a frame without end", (c) => flood(c, "\n@postern/1 ", piece), /larger than/],
     ["noise without end", (c) => flood(c, "hello", piece), /without end/],
+    ["frames without end", (c) => flood(c, "\n", wire({ ...ACCEPTED, padding: String(piece) })), /too large/],
     ["broken JSON", (c) => finish(c, '\n@postern/1 {"type":\n'), /not JSON/],
     ["a wrong type", (c) => finish(c, wire(resultFrame("", { exit_code: "0" }), END)), /wrong exit_code/],
     ["no result", (c) => finish(c, wire(ACCEPTED, END)), /result is missing/],

@@ -103,6 +103,13 @@ describe("the command line", { concurrency: 2 }, () => {
     );
   });
 
+  test("a write that is interrupted says that its outcome is unknown", async (t) => {
+    const cli = await withHosts(t, { web: scripted({ answer: () => child.kill("SIGINT") }) });
+    const child = cli.spawn(["write", "--tier", "2", "web", "docker restart app"]);
+    assert.deepEqual(await once(child, "close"), [123, null]);
+    assert.equal(cli.audit().at(-1).outcome, "aborted");
+  });
+
   test("wrong usage exits 2, with the cause and no stack trace", async (t) => {
     const cli = setUp(t, []);
     for (const [args, message] of [
