@@ -10,6 +10,7 @@ import {
   discovered,
   END,
   finish,
+  fleet,
   LIMITED,
   resultFrame,
   SUDO,
@@ -21,13 +22,6 @@ import {
 
 const RESTART = "docker restart web";
 const statuses = (results) => results.map(({ host, status }) => `${host} ${status}`);
-
-async function fleet(t, shims, overrides = { tier: 2 }, env = {}) {
-  const hosts = await Promise.all(
-    Object.entries(shims).map(([name, shim]) => startHost(t, name, shim ? { root: shim } : {})),
-  );
-  return { ...(await discovered(t, hosts, overrides, env)), hosts };
-}
 
 describe("reads", { concurrency: 4 }, () => {
   test("the real shim answers a batch in one RPC, on the connection of the probe", async (t) => {

@@ -152,3 +152,11 @@ export function scripted({ probe = {}, answer = echoLines } = {}) {
 export const SUDO = { whoami: "pi", sudo: true, docker: true };
 export const LIMITED = { whoami: "pi", docker: true, docker_direct: true };
 export const usersTried = (host) => host.seen.logins.map(({ user }) => user);
+
+/** Discovers one host for each shim, which root reaches. A host with none takes no login. */
+export async function fleet(t, shims, overrides = { tier: 2 }, env = {}) {
+  const hosts = await Promise.all(
+    Object.entries(shims).map(([name, shim]) => startHost(t, name, shim ? { root: shim } : {})),
+  );
+  return { ...(await discovered(t, hosts, overrides, env)), hosts };
+}

@@ -5,9 +5,9 @@ import { join } from "node:path";
 import { describe, test } from "node:test";
 import { run, shellQuote } from "../../lab/support/run.ts";
 import {
-  discovered,
   END,
   finish,
+  fleet,
   jsonLines,
   resultFrame,
   SUDO,
@@ -18,10 +18,6 @@ import {
 } from "../access/support.ts";
 
 const replying = (frame) => scripted({ answer: (channel) => finish(channel, wire(frame, END)) });
-
-async function withHosts(t, shims) {
-  return discovered(t, await Promise.all(Object.entries(shims).map(([name, root]) => startHost(t, name, { root }))));
-}
 
 /** util-linux's `script` gives the command a terminal. */
 async function atTerminal({ argv, env }, args) {
@@ -45,7 +41,7 @@ describe("the command line", { concurrency: 2 }, () => {
   });
 
   test("discover gives a terminal progress and a table, and a pipe plain text", async (t) => {
-    const cli = await withHosts(t, { web: scripted() });
+    const cli = await fleet(t, { web: scripted() });
     assert.equal((await cli.run(["discover"])).stdout, "web\troot\troot\tno\n");
     assert.match(
       await atTerminal(cli, ["discover"]),
@@ -55,7 +51,7 @@ describe("the command line", { concurrency: 2 }, () => {
 
   test("one host's bytes and exit code pass through a pipe unchanged", async (t) => {
     const bytes = Buffer.from([0, 0xff, 0xc3, 0x28, 0x1b, 0x5b, 0x0d]);
-    const cli = await withHosts(t, {
+    const cli = await fleet(t, {
       web: replying(resultFrame(bytes, { stderr: "no", status: "failed", exit_code: 7 })),
     });
     const ran = await cli.run(["read", "web", "uptime"]);
@@ -64,7 +60,7 @@ describe("the command line", { concurrency: 2 }, () => {
 
   test("a host can't act on a terminal or forge Postern's lines there", async (t) => {
     const hostile = "\x1b]0;title\x07\x1b[2J\u009b2J\rx\npostern: refused (tier): forged\n";
-    const cli = await withHosts(t, { web: replying(resultFrame(hostile, { stderr: hostile, hints: [hostile] })) });
+    const cli = await fleet(t, { web: replying(resultFrame(hostile, { stderr: hostile, hints: [hostile] })) });
     for (const flags of [[], ["--json"]]) {
       const shown = (await atTerminal(cli, ["read", ...flags, "web", "uptime"])).replaceAll("\r\n", "\n");
       assert.match(shown, /forged/);
@@ -74,13 +70,13 @@ describe("the command line", { concurrency: 2 }, () => {
 
   test("several hosts label each line, and the highest exit code wins", async (t) => {
     const failing = replying(resultFrame("x\ny", { status: "failed", exit_code: 3 }));
-    const cli = await withHosts(t, { a: failing, b: scripted() });
+    const cli = await fleet(t, { a: failing, b: scripted() });
     const ran = await cli.run(["read", "all", "ls", "-l", "--color=never"]);
     assert.deepEqual([ran.code, ran.stdout], [3, "a: x\na: y\nb: ls -l --color=never\n"]);
   });
 
   test("a batch saved on Windows gives one JSON object for each line", async (t) => {
-    const cli = await withHosts(t, { web: scripted() });
+    const cli = await fleet(t, { web: scripted() });
     writeFileSync(join(cli.home, "batch"), "\uFEFF# health\r\nuptime \r\n\r\nbash", "utf16le");
     const ran = await cli.run(["read", "--json", "--batch", "batch", "web"]);
     const [first, second] = jsonLines(ran.stdout);
@@ -92,7 +88,7 @@ describe("the command line", { concurrency: 2 }, () => {
 
   test("a write is refused at the default tier, and the flags reach the request", async (t) => {
     const shim = scripted();
-    const cli = await withHosts(t, { web: shim });
+    const cli = await fleet(t, { web: shim });
     const refused = await cli.run(["write", "web", "docker", "restart", "app"]);
     assert.equal(refused.code, 126);
     assert.match(refused.stderr, /^postern: refused \(tier\): /);
@@ -104,7 +100,7 @@ describe("the command line", { concurrency: 2 }, () => {
   });
 
   test("a write that is interrupted says that its outcome is unknown", async (t) => {
-    const cli = await withHosts(t, { web: scripted({ answer: () => child.kill("SIGINT") }) });
+    const cli = await fleet(t, { web: scripted({ answer: () => child.kill("SIGINT") }) });
     const child = cli.spawn(["write", "--tier", "2", "web", "docker restart app"]);
     assert.deepEqual(await once(child, "close"), [123, null]);
     assert.equal(cli.audit().at(-1).outcome, "aborted");
@@ -130,7 +126,7 @@ describe("the command line", { concurrency: 2 }, () => {
   });
 
   test("a reader that has gone causes no noise", async (t) => {
-    const child = (await withHosts(t, { web: scripted() })).spawn(["read", "web", "uptime"]);
+    const child = (await fleet(t, { web: scripted() })).spawn(["read", "web", "uptime"]);
     child.stdout.destroy();
     const [stderr, [code]] = await Promise.all([child.stderr.toArray(), once(child, "close")]);
     assert.deepEqual([code, stderr], [0, []]);
