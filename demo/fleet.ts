@@ -19,7 +19,7 @@ export interface Fleet {
 
 const NOBODY = { uid: 65534, gid: 65534 };
 
-/** Root can give `nas` an account with no rights, where that account can start Node. */
+/** Root can give `nas` an account with no rights, where that account can reach Node and the folder. */
 function shimWithoutRights(folder: string): ForcedCommand {
   if (process.getuid?.() !== 0) return runShim;
   chmodSync(folder, 0o711);
@@ -28,9 +28,11 @@ function shimWithoutRights(folder: string): ForcedCommand {
     chmodSync(join(folder, name), 0o755);
     return join(folder, name);
   };
-  const starts = (node: string): boolean => spawnSync(node, ["--version"], { ...NOBODY, cwd: "/" }).status === 0;
-  const node = starts(process.execPath) ? process.execPath : copy(process.execPath, "node");
-  return starts(node) ? runProgram([node, copy(SHIM_PATH, "postern-shim.cjs"), "--key", "agent"], NOBODY) : runShim;
+  const starts = (node: string, ...args: string[]): boolean =>
+    spawnSync(node, args, { ...NOBODY, cwd: "/" }).status === 0;
+  const node = starts(process.execPath, "--version") ? process.execPath : copy(process.execPath, "node");
+  const shim = copy(SHIM_PATH, "postern-shim.cjs");
+  return starts(node, "--check", shim) ? runProgram([node, shim, "--key", "agent"], NOBODY) : runShim;
 }
 
 export async function startFleet(folder: string): Promise<Fleet> {

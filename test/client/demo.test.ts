@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { chmodSync, readdirSync } from "node:fs";
 import { test } from "node:test";
 import { repoPath } from "../lab/support/repo.ts";
 import { run } from "../lab/support/run.ts";
@@ -7,6 +7,7 @@ import { scratch } from "./access/support.ts";
 
 test("the demo shows a ladder, a map, a read, refusals and the gate, and leaves nothing behind", async (t) => {
   const home = scratch(t);
+  chmodSync(home, 0o711);
   const env = { PATH: process.env.PATH, HOME: home, TMPDIR: home, TSX_DISABLE_CACHE: "1" };
   const { code, stdout, stderr } = await run([process.execPath, "--import=tsx", repoPath("demo/main.ts")], { env });
   assert.deepEqual([code, stderr], [0, ""], stdout);

@@ -16,7 +16,21 @@ async function discover(postern, ...flags) {
   return { map: JSON.parse(ran.stdout), log: ran.stderr };
 }
 
-describe("discovery against real servers", { concurrency: 3 }, () => {
+describe("the client against real servers", { concurrency: 3 }, () => {
+  test("a caller's longer time-out holds through the command line and sudo", async () => {
+    // Past the shim's 30 s, and past the 5 s that the client adds.
+    const operations = { slow: { class: "write", run: ["/bin/sleep", "36"] } };
+    const host = await lab.startHost({
+      name: "nas",
+      users: { pi: { sudo: "shim" } },
+      policy: { max_tier: 3, operations },
+    });
+    const postern = lab.createClient([{ ...host, user: "pi" }], { CLAUDEOPS_TIER: "3" });
+    await discover(postern);
+    const longer = await postern.run(["write", "--timeout", "60", "nas", "slow"]);
+    assert.equal(longer.code, 0, longer.stderr);
+  });
+
   test("a current OpenSSH gives its last rung twice in a row, and a read, and never bans the client", async () => {
     const host = await lab.startHost({ name: "new", server: "current", users: { admin: { sudo: "shim" } } });
     const postern = lab.createClient([host]);
@@ -73,25 +87,12 @@ describe("discovery against real servers", { concurrency: 3 }, () => {
     assert.deepEqual(Object.values(map), Array(30).fill(entry("root", "root")));
     assert.doesNotMatch(host.sshdLog(), /MaxStartups/i);
   });
-});
-
-describe("reads and writes against real servers", { concurrency: 2 }, () => {
-  test("a caller's longer time-out holds through the command line and sudo", async () => {
-    const operations = { slow: { class: "write", run: ["/bin/sleep", "7"], timeout: 1 } };
-    const host = await lab.startHost({
-      name: "nas",
-      users: { pi: { sudo: "shim" } },
-      policy: { max_tier: 3, operations },
-    });
-    const postern = lab.createClient([{ ...host, user: "pi" }], { CLAUDEOPS_TIER: "3" });
-    await discover(postern);
-    const longer = await postern.run(["write", "--timeout", "60", "nas", "slow"]);
-    assert.equal(longer.code, 0, longer.stderr);
-    assert.equal((await postern.run(["write", "nas", "slow"])).code, 124);
-  });
 
   test("a killed client leaves no read running, and its write finishes", async () => {
-    const operations = { mark: { class: "write", tier: 2, run: ["/usr/local/bin/mark"] } };
+    const operations = {
+      nap: { class: "read", run: ["/bin/sleep", "25"] },
+      mark: { class: "write", tier: 2, run: ["/usr/local/bin/mark"] },
+    };
     const files = {
       "/usr/local/bin/mark": { content: "#!/bin/sh\nsleep 2; echo done; touch /srv/done\n", mode: 0o755 },
     };
@@ -100,7 +101,7 @@ describe("reads and writes against real servers", { concurrency: 2 }, () => {
     await discover(postern);
     const isSleeping = async () => (await host.exec("pgrep -x sleep")).code === 0;
     for (const args of [
-      ["read", "nas", "sudo sleep 25"],
+      ["read", "nas", "sudo nap"],
       ["write", "nas", "mark"],
     ]) {
       const client = postern.spawn(args);

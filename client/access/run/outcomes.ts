@@ -24,7 +24,8 @@ export function refused(subject: Subject, refusal: Refusal): Outcome {
 }
 
 export function notDialled(subject: Subject, { failures }: HostReport): Outcome {
-  const last = failures.at(-1);
+  // Most rungs are expected to reject the key, so any other cause says more.
+  const last = failures.findLast(({ cause }) => cause !== "key_rejected") ?? failures.at(-1);
   const why = last ? ` ${describeFailure(last)}` : "";
   const reason = `${subject.host} is unreachable in this cycle's map, so it was not dialled.${why} Run \`postern discover\` once it is back.`;
   return { result: own(subject, "unreachable", EXIT.unreachable, reason) };

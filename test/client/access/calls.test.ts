@@ -7,7 +7,6 @@ import { describe, test } from "node:test";
 import { runShim } from "../../../demo/embedded-host.ts";
 import {
   ACCEPTED,
-  discovered,
   END,
   finish,
   fleet,
