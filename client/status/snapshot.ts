@@ -13,7 +13,7 @@ export interface Snapshot {
   cycle: Cycle | undefined;
   pendingKeys: HostKey[];
   locks: Lock[];
-  /** Newest first. */
+  /** Newest first. A write that has ended appears once, with its outcome. */
   audit: AuditRecord[];
   /** A stale map, or a file that could not be read. One such fault hides no other part of the page. */
   problems: string[];
@@ -33,11 +33,12 @@ export async function takeSnapshot(settings: Settings, given?: Cycle): Promise<S
       return undefined;
     }
   }
+  const records = (await attempt(() => recentRecords(settings, RECENT_RECORDS))) ?? [];
   return {
     cycle: given ?? (await attempt(() => loadCycle(settings))) ?? findLastCycle(settings),
     pendingKeys: (await attempt(() => listHostKeys(settings)))?.filter(({ status }) => status === "pending") ?? [],
     locks: listLocks(settings),
-    audit: (await attempt(() => recentRecords(settings, RECENT_RECORDS)))?.reverse() ?? [],
+    audit: records.filter(({ seq }) => !records.some(({ ends }) => ends === seq)).reverse(),
     problems,
   };
 }

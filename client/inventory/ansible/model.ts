@@ -23,6 +23,7 @@ export interface InventoryHost {
 export class Inventory {
   readonly groups = new Map<string, Group>();
   readonly hosts = new Map<string, InventoryHost>();
+  private entries = 0;
 
   group(name: string, place: Place): Group {
     const group = this.groups.get(name) ?? { name, place, parents: new Set(), variables: new Map() };
@@ -34,6 +35,10 @@ export class Inventory {
   addHosts(group: Group, pattern: Written, variables: Variables): void {
     const { place } = pattern;
     const { names, port } = expandPattern(pattern);
+    this.entries += names.length;
+    if (this.entries > INVENTORY_LIMITS.entries) {
+      throw fault(place, `that makes more host entries than the limit of ${INVENTORY_LIMITS.entries}. Use children.`);
+    }
     for (const name of names) {
       const host = this.hosts.get(name) ?? { name, place, groups: new Set(), variables: new Map() };
       // As in Ansible, `host:port` counts only where the host first appears.

@@ -4,6 +4,8 @@ export interface Columns {
   addresses: number[];
   port: number | undefined;
   user: number | undefined;
+  /** It may list other things, and only say where each one runs. */
+  doubtful: boolean;
 }
 
 // For each column, its spellings from the most exact down. They match a header's letters and digits.
@@ -19,9 +21,8 @@ const ADDRESS = [
 const PORT = [/^(sshport|portssh|ansibleport)$/, /^port(no|number)?$/];
 const USER = [/^(ssh(user|username|login)|userssh|ansibleuser)$/, /^(user|username)s?$/, /^(login|loginuser|loginas)$/];
 
-/** A table that starts with one of these lists those things, and only says where each one runs. */
 const OTHER_SUBJECT =
-  /^(service|app|application|container|stack|job|task|check|volume|mount|share|backup|database|domain|record|certificate|endpoint|url|site|playbook|command|date)s?(name)?$/;
+  /^(service|app|application|container|stack|job|task|check|volume|mount|share|backup|database|domain|record|certificate|endpoint|url|playbook|command)s?(name)?$/;
 const ASIDE = /\((ssh|optional|required|hint|advice|advisory|lan|v4|ipv4|fqdn|default[^)]*|if [^)]*)\)/;
 
 /** `headers` are plain text. Undefined where this is no table of hosts. */
@@ -35,6 +36,17 @@ export function findColumns(headers: string[]): Columns | undefined {
   const matching = (spellings: RegExp[]): number[] =>
     spellings.flatMap((spelling) => names.flatMap((name, index) => (spelling.test(name) ? index : [])));
   const [host] = matching(HOST);
-  if (host === undefined || names.slice(0, host).some((name) => OTHER_SUBJECT.test(name))) return undefined;
-  return { host, addresses: matching(ADDRESS), port: matching(PORT)[0], user: matching(USER)[0] };
+  if (host === undefined) return undefined;
+  const [addresses, [port], [user]] = [matching(ADDRESS), matching(PORT), matching(USER)];
+  const subject = names.findIndex((name) => OTHER_SUBJECT.test(name));
+  const leads = subject >= 0 && subject < host;
+  const mayBeItsPort = subject >= 0 && names[port ?? -1] === "port";
+  if (leads && mayBeItsPort) return undefined;
+  return {
+    host,
+    addresses,
+    port,
+    user,
+    doubtful: leads || (mayBeItsPort && addresses.length === 0 && user === undefined),
+  };
 }

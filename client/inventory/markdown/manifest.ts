@@ -1,5 +1,5 @@
 import type { Declaration } from "../merge.ts";
-import { describePlace, fault, show } from "../place.ts";
+import { fault, show } from "../place.ts";
 import { type Columns, findColumns } from "./columns.ts";
 import { type MarkdownDocument, readDocument } from "./document.ts";
 import { readRow } from "./row.ts";
@@ -28,26 +28,36 @@ export function readManifest(text: string, file: string, warn: (line: string) =>
       columns: findColumns(table.header.cells.map(document.plainText)),
     }),
   );
-  const inHosts = candidates.filter(({ section }) => section === "hosts");
-  const chosen =
-    inHosts.length > 0 ? inHosts : candidates.filter((table) => table.section === "likely" && table.columns);
-  const readable = chosen.filter(({ flaw, columns }) => columns && !flaw);
-  const unreadable = readable.length === 0 ? chosen[0] : chosen.find(({ flaw }) => flaw === "no rule");
-  if (unreadable)
-    throw fault({ file, line: unreadable.header.line }, `cannot read the Hosts table: ${why(unreadable)}.`);
-
+  const readable = chooseTables(candidates, file);
   for (const table of candidates) {
-    const { section, columns, flaw, header } = table;
-    const passedOver = section === "hosts" ? !columns : section !== "other" && columns?.host === 0 && !flaw;
-    if (!passedOver || readable.includes(table)) continue;
-    const cause = section === "hosts" ? why(table) : 'it is not under a "Hosts" heading';
-    warn(`${describePlace({ file, line: header.line })}: took no hosts from this table: ${cause}.`);
+    const cause = readable.includes(table) ? undefined : whyPassedOver(table);
+    if (cause) warn(`${file}:${table.header.line}: took no hosts from this table: ${cause}.`);
   }
   const declarations = readable.flatMap((table) => readTable(table, document, file));
   const heading = document.lines.find((line) => line.heading && sectionUnder([line.heading]) === "hosts");
   if (heading && declarations.length === 0)
     warn(`${file}:${heading.number}: no table under this heading lists a host.`);
   return declarations;
+}
+
+/** Throws where the manifest has a Hosts table that can't be read, since that would pass for an empty fleet. */
+function chooseTables(candidates: Candidate[], file: string): Candidate[] {
+  const inHosts = candidates.filter(({ section }) => section === "hosts");
+  const isPlain = ({ columns }: Candidate): boolean => columns?.doubtful === false;
+  const likely = candidates.filter((table) => table.section === "likely" && isPlain(table));
+  const chosen = inHosts.some(({ columns, flaw }) => columns || flaw) || likely.length === 0 ? inHosts : likely;
+  const readable = chosen.filter(({ columns, flaw }) => columns && !flaw);
+  const broken = readable.length === 0 ? chosen[0] : chosen.find(({ flaw }) => flaw === "no rule");
+  if (broken) throw fault({ file, line: broken.header.line }, `cannot read the Hosts table: ${why(broken)}.`);
+  return readable.some(isPlain) ? readable.filter(isPlain) : readable;
+}
+
+/** Undefined where nobody would expect hosts from this table. */
+function whyPassedOver(table: Candidate): string | undefined {
+  const { section, columns, flaw } = table;
+  if (section === "hosts") return flaw === "indented" ? undefined : why(table);
+  if (section === "excluded" || flaw || columns?.host !== 0) return undefined;
+  return section === "things" && columns.addresses.length === 0 ? undefined : 'its heading does not say "hosts"';
 }
 
 function why({ flaw, header }: Candidate): string {

@@ -32,7 +32,7 @@ export function formatPage({ cycle, pendingKeys, locks, audit, problems }: Snaps
 ${cycle && html`<p class="soft">Discovered ${time(cycle.discoveredAt)}</p>`}
 </header>
 <main>
-${[...problems, ...locks.map(describeLock)].map((notice) => html`<p class="notice" role="status">${notice}</p>`)}
+${[...problems, ...locks.map(describeLock)].map((notice) => html`<p class="notice" role="status">${prose(notice)}</p>`)}
 <ul class="counts">${counts}</ul>
 ${section("hosts", "Hosts", ["Host", "Access", "User", "Docker", "Failed rungs and notes"], hosts.map(hostRow))}
 ${section("keys", "Pending host keys", ["Host", "First seen", "Key that was offered"], pendingKeys.map(keyRow))}
@@ -63,14 +63,14 @@ function hostRow(report: HostReport): Markup {
       html`<details${access.method === "unreachable" && html` open`}><summary>${users.join(", ")}: <b>${cause}</b></summary>${[
         ...messages,
         ...next,
-      ].map((line) => html`<p class="soft">${line}</p>`)}</details>`,
+      ].map((line) => html`<p class="soft">${prose(line)}</p>`)}</details>`,
   );
   return row(
     html`<b>${host.host}</b> <span class="soft">${endpoint}</span>`,
     badge(access.method),
     access.user,
     access.can_docker ? "yes" : "no",
-    html`${failures}${probe?.notes.map((note) => html`<p class="soft">${note}</p>`)}`,
+    html`${failures}${probe?.notes.map((note) => html`<p class="soft">${prose(note)}</p>`)}`,
   );
 }
 
@@ -97,6 +97,11 @@ function auditRow(record: AuditRecord): Markup {
 
 function describeLock({ actor, host, until }: Lock): string {
   return `Writes by ${actor ?? "any actor"} on ${host ?? "any host"} are locked until ${utc(until)}.`;
+}
+
+/** Messages put commands in backticks. */
+function prose(message: string): Markup {
+  return html`${message.split(/`([^`]+)`/).map((piece, index) => (index % 2 === 0 ? piece : html`<code>${piece}</code>`))}`;
 }
 
 function badge(word: string): Markup {

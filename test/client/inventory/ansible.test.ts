@@ -152,6 +152,7 @@ test("each fault names its line", async () => {
     ["[web]\na[01:100]", /inv:2: .* is not a range/],
     ["[web]\na[0:9999999999]", /inv:2: .*limit of 10000/],
     ["[web]\na[0:999]b[0:999]", /inv:2: .*limit of 10000/],
+    ["a[1:9999]\n".repeat(30), /inv:21: .*limit of 200000/],
     ["[a:children]\nwbe", /inv:2: no section defines the group "wbe"/],
     ["[a:children]\nb\n[b:children]\na", /inv:1: .*among its own children/],
     ["[web]\na ansible_host=\"{{ lookup('pipe', 'id') }}\"", /inv:2: only Ansible can work out/],

@@ -77,6 +77,11 @@ const LAYOUTS = {
   "services in the Hosts section": `## Hosts\n${BOTH}\n| Service | Host | Port |\n|-|-|-|\n| web | a | 80 |`,
   "a legend in the Hosts section": `## Hosts\n| Sign | Meaning |\n|-|-|\n| x | y |\n\n${BOTH}`,
   "other things that have a Host column": `## Hosts\n${BOTH}### Open ports\n${OTHER}## Printers\n${OTHER}`,
+  "services listed by host in the Hosts section": `## Hosts\n${BOTH}\n| Host | Service | Port |\n|-|-|-|\n| a | web | 80 |`,
+  "a Services column before the Host column": "## Hosts\nServices|Host|IP\n-|-|-\nx|a|192.0.2.1\ny|b|192.0.2.2",
+  "a domain in its headings": `# example.org\n## Hosts (example.org)\n### lan.example.org\n${BOTH}`,
+  "facts under a title that names hosts": `# Our hosts\n| Owner | Site |\n|-|-|\n| x | y |\n## Servers\n${BOTH}`,
+  "figures by host": `## Hosts\n${BOTH}## Disk use per host\n${OTHER}## Docker host\n${OTHER}`,
   "other kinds of host": `## Virtual hosts\n${OTHER}## Services by host\n${OTHER}## Hosts\n${BOTH}`,
   "retired hosts": `## Hosts\n${BOTH}## Retired hosts\n${OTHER}### Web hosts\n${OTHER}## Hosts (do not touch)\n${OTHER}`,
 };

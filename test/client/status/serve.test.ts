@@ -31,7 +31,7 @@ test("the API follows the current map, and never serves a stale one as current",
   const { settings, url } = await serve(t);
   assert.match(url, /^http:\/\/127\.0\.0\.1:/);
   assert.equal((await ask(url + API)).status, 503);
-  assert.match((await ask(url)).body, /Run `postern discover` first/);
+  assert.match((await ask(url)).body, /Run <code>postern discover<\/code> first/);
 
   storeCycle(settings, CYCLE);
   assert.deepEqual(JSON.parse((await ask(url + API)).body), { nas: { user: "pi", method: "sudo", can_docker: false } });

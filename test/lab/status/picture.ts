@@ -1,4 +1,5 @@
 // Makes docs/status-page.png from a real cycle on lab hosts. As root, after a build: npx tsx test/lab/status/picture.ts
+import { readFileSync } from "node:fs";
 import { loadSettings } from "../../../client/config/index.ts";
 import { serveStatus } from "../../../client/status/serve.ts";
 import { launchChromium } from "../../client/status/support.ts";
@@ -8,11 +9,14 @@ const lab = await createLab();
 const [nas, web, pi, rebuilt] = await Promise.all([
   lab.startHost({ name: "nas", docker: true, policy: {} }),
   lab.startHost({ name: "web1", users: { ubuntu: { sudo: "shim" } }, docker: true, policy: {} }),
-  lab.startHost({ name: "pi1", users: { pi: {} } }),
+  lab.startHost({ name: "pi1", users: { pi: {} }, policy: {} }),
   lab.startHost({ name: "backup" }),
 ]);
 const postern = lab.createClient([nas, web, pi, { ...rebuilt, hostKeys: nas.hostKeys }], { CLAUDEOPS_TIER: "2" });
-await postern.run(["discover"]);
+// As text, so that no temporary path shows in the picture.
+await postern.run(["discover"], {
+  env: { POSTERN_KNOWN_HOSTS: undefined, POSTERN_KNOWN_HOSTS_DATA: readFileSync(postern.knownHosts, "utf8") },
+});
 await postern.run(["read", "web1", "docker ps -a"]);
 await postern.run(["write", "--reason", "web is unhealthy", "web1", "docker restart web"]);
 await postern.run(["read", "nas", "cat /etc/shadow"]);
