@@ -90,8 +90,8 @@ async function serveFirstHalf(): Promise<void> {
 /** sshd always sets SSH_CONNECTION and the first half never passes it on, so no client can pose as that half. */
 function isRootHalf(args: string[]): boolean {
   const { SSH_CONNECTION, SSH_ORIGINAL_COMMAND, SUDO_UID } = process.env;
-  if (!isRoot() || SSH_CONNECTION !== undefined || SSH_ORIGINAL_COMMAND !== undefined) return false;
-  return args.length === 0 ? SUDO_UID !== undefined : args.join(" ") === ROOT_HALF_FLAG;
+  if (!isRoot() || SSH_CONNECTION || SSH_ORIGINAL_COMMAND) return false;
+  return args.length === 0 ? Boolean(SUDO_UID) : args.join(" ") === ROOT_HALF_FLAG;
 }
 
 function main(args: string[]): Promise<void> {

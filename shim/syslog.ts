@@ -1,10 +1,10 @@
 // The host's record of each request. The agent can rewrite its own audit log, but not this one.
 import { existsSync } from "node:fs";
 import { buildArgv } from "./catalog/call.ts";
-import type { Accepted } from "./catalog/decide.ts";
+import type { Accepted, Stage } from "./catalog/decide.ts";
+import { formatLine } from "./catalog/format-line.ts";
 import { maskText } from "./catalog/mask.ts";
-import { LAST_STATUS } from "./catalog/parse-line.ts";
-import { quote } from "./catalog/quote.ts";
+import type { Command } from "./catalog/parse-line.ts";
 import { exitCodeOf, startProgram } from "./exec.ts";
 import { MASK } from "./protocol.ts";
 import type { Session } from "./session.ts";
@@ -22,15 +22,12 @@ export interface LogRecord {
 
 /** The argv as it was built again, which is what runs. */
 export function describeArgv({ steps }: Accepted): string {
-  const pipelines = steps.map(({ joiner, stages }, index) => {
-    const commands = stages.map(({ call, sudo }) => {
-      const operands = call.operands.map((operand) => (operand.type.opaque ? { ...operand, value: MASK } : operand));
-      const argv = buildArgv({ ...call, operands }).map((word) => quote(word.replaceAll(LAST_STATUS, "$?")));
-      return (sudo ? "sudo " : "") + argv.join(" ");
-    });
-    return (index > 0 ? ` ${joiner} ` : "") + commands.join(" | ");
-  });
-  return pipelines.join("");
+  const rebuilt = ({ call, sudo, stdout, stderr }: Stage): Command => {
+    const operands = call.operands.map((operand) => (operand.type.opaque ? { ...operand, value: MASK } : operand));
+    const argv = [...(sudo ? ["sudo"] : []), ...buildArgv({ ...call, operands })];
+    return { words: argv.map((text) => ({ text })), stdout, stderr };
+  };
+  return formatLine(steps.map(({ joiner, stages }) => ({ joiner, commands: stages.map(rebuilt) })));
 }
 
 /** One line of ASCII, so that no text of the client's can start a record or a field of its own. */

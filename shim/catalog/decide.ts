@@ -5,6 +5,7 @@ import { type Call, operandValues } from "./call.ts";
 import { ADVICE, ENTRIES } from "./entries.ts";
 import type { Entry, Scope } from "./entry.ts";
 import { explainMismatch } from "./explain.ts";
+import { formatLine } from "./format-line.ts";
 import { judgeCall } from "./judge-call.ts";
 import { matchCommand } from "./match.ts";
 import type { OperationOutline, Tier } from "./operation-schema.ts";
@@ -36,7 +37,7 @@ export interface Accepted {
   entries: string[];
   /** How long the line gets where the caller does not say. */
   seconds: number;
-  /** The line on one line, without comments, for a person's shell. */
+  /** The line quoted afresh, so that a person's shell reads it as it was judged. */
   pasteable: string;
   steps: Step[];
 }
@@ -169,9 +170,7 @@ export function decide(line: string, { policy, operations, home }: DecideOptions
     tier: Math.max(...calls.map(({ tier }) => tier)) as Tier,
     entries: [...new Set(calls.map(({ entry }) => entry.name))],
     seconds: secondsFor(steps),
-    pasteable: steps
-      .map(({ joiner, source }, index) => (index === 0 ? "" : joiner === ";" ? "; " : ` ${joiner} `) + source)
-      .join(""),
+    pasteable: formatLine(pipelines),
     steps,
   };
 }

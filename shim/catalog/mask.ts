@@ -3,7 +3,7 @@ import { MASK } from "../protocol.ts";
 
 /** A name counts by how it ends, so that `password_file` and `max_tokens` stay readable. */
 const SECRET_NAME =
-  "(?:pass(?:word|wd|phrase)|[_.-](?:pass|pwd|pw)|\\bpass|secret|token|credentials?|(?:api|access|private|secret|auth|" +
+  "(?:pass(?:word|phrase)|(?<!etc/)passwd|[_.-](?:pass|pwd|pw)|\\bpass|secret|token|credentials?|(?:api|access|private|secret|auth|" +
   "app|master|encryption|signing|license|preshared|client)[_.-]?key(?:_base)?|psk)(?:[_.-]?(?:hash|\\d))?";
 const QUOTED = `"(?:[^"\\\\\\n]|\\\\.){1,4096}"|'[^'\\n]{1,4096}'`;
 const NO_SECRET =
@@ -13,6 +13,7 @@ const NO_SECRET =
 const RULES: RegExp[] = [
   /(:\/\/[^ \t\n/:@]{0,256}:)([^ \t\n/]{1,512})(?=@)/g,
   /((?:authorization|x-api-key|cookie)["']?[:=][ \t]{0,8}["']?(?:(?:bearer|basic|token) )?|\bbearer (?=[\w.~+/-]{16}))([^ \t\r\n"']+)/gi,
+  /([A-Z0-9]_(?:KEY|SALT)(?:=|: )["']?)([^ \t\r\n"']+)/g,
   // A setting on a line of its own may hold spaces.
   new RegExp(
     `^([ \\t]{0,64}(?:- )?[\\w.-]{0,64}?${SECRET_NAME}(?::[ \\t]{1,32}|[ \\t]{1,32}=[ \\t]{1,32}))(?!files|compat|["'])([^ \\t\\r\\n][^\\r\\n]*)`,
@@ -35,7 +36,7 @@ const RULES: RegExp[] = [
 
 /** Most text holds none of these, and skips the rules. */
 const CLUE =
-  /pass|pw|secret|token|key|psk|cred|auth|bearer|cookie|identified|:\/\/|mysql|mariadb|redis-cli|curl|gh[pousr]_|github_pat|glpat|xox|sk[-_]|hvs\.|a[ks]ia|eyj|\$\w{1,8}\$/i;
+  /pass|pw|_salt|secret|token|key|psk|cred|auth|bearer|cookie|identified|:\/\/|mysql|mariadb|redis-cli|curl|gh[pousr]_|github_pat|glpat|xox|sk[-_]|hvs\.|a[ks]ia|eyj|\$\w{1,8}\$/i;
 const KEY_EDGE = /(-----(?:BEGIN|END) [A-Z0-9 ]{0,32}PRIVATE KEY(?: BLOCK)?-----)/;
 
 function hide(whole: string, kept: string, secret: string): string {

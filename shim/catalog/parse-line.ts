@@ -165,6 +165,8 @@ export function parseLine(line: string): Pipeline[] | Refusal {
     const code = `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`;
     return refuse("catalog", `the line holds the control character ${code}. Remove it.`, code);
   }
+  // A shell would join the two lines first, and then find a variable or a substitution.
+  if (/\$\\\r?\n/.test(line)) return refuse("catalog", "a $ stands before a continued line. Join the two lines.", "$");
   try {
     const pipelines = parsePipelines(line);
     return pipelines.length > 0 ? pipelines : refuse("catalog", "the line holds no command. Send one, such as uptime.");

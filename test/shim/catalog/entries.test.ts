@@ -1,0 +1,60 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { decide } from "../../../shim/catalog/decide.ts";
+import { ENTRIES } from "../../../shim/catalog/entries.ts";
+import { RUNNERS } from "../../../shim/run/runners.ts";
+import { CASES, POLICY } from "./fixtures.ts";
+
+const judged = (line) => decide(line, { policy: POLICY });
+
+test("each entry accepts the lines that it says it accepts", () => {
+  const missed = ENTRIES.flatMap(({ name, accepts }) =>
+    accepts.flatMap((line) =>
+      judged(line).entries?.includes(name) ? [] : `${name}: ${line}: ${judged(line).refusal?.message}`,
+    ),
+  );
+  assert.deepEqual(missed, []);
+});
+
+test("each entry refuses the lines that it says it refuses", () => {
+  assert.deepEqual(
+    ENTRIES.flatMap(({ refuses }) => refuses.filter((line) => judged(line).class !== "refused")),
+    [],
+  );
+});
+
+test("each entry has a name of its own, a line to accept and a line to refuse", () => {
+  const faulty = ENTRIES.filter(
+    ({ name, accepts, refuses }, at) =>
+      !accepts.length || !refuses.length || ENTRIES.findIndex((other) => other.name === name) < at,
+  );
+  assert.deepEqual(
+    faulty.map(({ name }) => name),
+    [],
+  );
+});
+
+test("the catalog and the shim name the same runners", () => {
+  const named = new Set(["operation", ...ENTRIES.flatMap(({ runner }) => runner ?? [])]);
+  assert.deepEqual(Object.keys(RUNNERS).sort(), [...named].sort());
+});
+
+test("no write is a filter, so nothing can be piped into one", () => {
+  assert.deepEqual(
+    ENTRIES.filter((entry) => entry.filter && entry.class === "write"),
+    [],
+  );
+});
+
+for (const [file, cases] of Object.entries(CASES)) {
+  test(`every line of ${file} gets its class and tier`, () => {
+    const wrong = cases.flatMap(({ kind, tier, line }) => {
+      const got = judged(line);
+      return got.class === kind && (got.tier ?? null) === tier
+        ? []
+        : `${line} => ${got.refusal?.message ?? `${got.class} ${got.tier}`}`;
+    });
+    assert.ok(cases.length > 0);
+    assert.deepEqual(wrong, []);
+  });
+}
