@@ -13,6 +13,7 @@ test("the demo shows a ladder, a map, a read, refusals and the gate, and leaves 
   assert.deepEqual([code, stderr], [0, ""], stdout);
   const shown = [
     /nas -> pi@nas/,
+    /\d+% \/$/m,
     /"method": "unreachable"/,
     /refused \(protected\)/,
     /refused \(tier\)/,

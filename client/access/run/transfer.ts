@@ -1,4 +1,7 @@
+import { posix } from "node:path";
+import { judgeProtected } from "../../../shim/catalog/path-rules.ts";
 import { quote } from "../../../shim/catalog/quote.ts";
+import type { Refusal } from "../../../shim/catalog/refusal.ts";
 import type { ResultFrame } from "../../../shim/protocol.ts";
 import { UsageError } from "../../errors.ts";
 import type { Network } from "../connect/network.ts";
@@ -23,7 +26,8 @@ export async function transfer(
 ): Promise<TransferResult> {
   checkOptions(options);
   const isPut = "put" in what;
-  const command = isPut ? `put ${quote(what.put.path)}` : `get ${quote(what.get.path)}`;
+  const { path } = isPut ? what.put : what.get;
+  const command = `${isPut ? "put" : "get"} ${quote(path)}`;
   const [one, other] = selectHosts(await loadCycle(network.settings, options), host, isPut ? "write" : "read");
   if (!one || other) throw new UsageError(`a file goes to or from one host, and ${host} names several.`);
 
@@ -34,9 +38,18 @@ export async function transfer(
     return true;
   };
   let outcome: Outcome;
+  const turnAway = async (refusal: Refusal, report?: HostReport): Promise<Outcome> => {
+    const { result } = refused({ host: one.name, command }, refusal);
+    await network.audit.record(eventOf(result, isPut, factsOf(network.settings, report, options)));
+    return { result };
+  };
+  // Only the host knows where a relative path leads.
+  const protection =
+    posix.isAbsolute(path) && judgeProtected(posix.resolve(path), isPut ? "write" : "content", undefined);
   if ("refusal" in one) {
-    outcome = refused({ host: one.name, command }, one.refusal);
-    await network.audit.record(eventOf(outcome.result, isPut, factsOf(network.settings, undefined, options)));
+    outcome = await turnAway(one.refusal);
+  } else if (protection) {
+    outcome = await turnAway(protection, one.report);
   } else if (isPut) {
     const { put, body, pasteable } = what;
     const judgement = {

@@ -164,7 +164,7 @@ describe("writes", { concurrency: 4 }, () => {
     assert.deepEqual(statuses(await client.read("web", "uptime")), ["web ok"]);
   });
 
-  test("an upload needs tier 3, and its bytes follow the request", async (t) => {
+  test("an upload needs tier 3 and an unprotected path, and its bytes follow the request", async (t) => {
     const content = Buffer.alloc(300_000, "x");
     const put = { path: "/srv/a", size: content.length, sha256: createHash("sha256").update(content).digest("hex") };
     const file = { type: "file", size: put.size, sha256: put.sha256, masked: false };
@@ -178,5 +178,7 @@ describe("writes", { concurrency: 4 }, () => {
     const upload = (tier) => client.transfer("web", { put, body: Readable.from([content]), pasteable: "" }, { tier });
     assert.equal((await upload(2)).refusal.kind, "tier");
     assert.deepEqual((await upload(3)).file, file);
+    put.path = "/srv/../etc/sudoers.d/x";
+    assert.equal((await upload(3)).refusal.kind, "protected");
   });
 });

@@ -22,8 +22,7 @@ describe("a broken link", { concurrency: 4 }, () => {
   test("a read is retried once, for the lines that had no answer", async (t) => {
     const { client, shim } = await behindProxy(t, (channel, _request, count, link) => {
       if (count > 1) return finish(channel, wire(ACCEPTED, resultFrame("second"), END));
-      channel.write(wire(ACCEPTED, resultFrame("first")));
-      setTimeout(link.cut, 300);
+      channel.write(wire(ACCEPTED, resultFrame("first")), () => setImmediate(link.host.dropConnections));
     });
     assert.deepEqual(
       (await client.read("web", ["id", "uptime"])).map(({ stdout }) => stdout),

@@ -101,7 +101,7 @@ describe("the ladder", { concurrency: 4 }, () => {
     const resetting = await startPort(t, "resetting", (socket) => socket.resetAndDestroy());
     const web = await startHost(t, "web", { root: scripted() });
     const closed = await startPort(t, "closed");
-    const client = await setUp(t, [silent, closed, resetting, web]).open();
+    const client = await setUp(t, [silent, closed, resetting, web], { POSTERN_CONNECT_TIMEOUT: undefined }).open();
     closed.close();
     const started = Date.now();
     const { hosts } = await client.discover();

@@ -53,7 +53,7 @@ export async function startProxy(t, host, delayMs = 0) {
   const freeze = () => {
     for (const socket of proxy.sockets) socket.unpipe();
   };
-  return { ...proxy, hostKeys: host.hostKeys, freeze };
+  return { ...proxy, hostKeys: host.hostKeys, freeze, host };
 }
 
 /** The built command line, and the library with the same settings. */
@@ -61,7 +61,8 @@ export function setUp(t, hosts, env = {}) {
   const folder = scratch(t);
   const path = join(folder, "key");
   writeFileSync(path, key.private, { mode: 0o600 });
-  const cli = createCommandLine(folder, { path }, hosts, env);
+  // A loaded machine must not turn a slow login into a failed rung.
+  const cli = createCommandLine(folder, { path }, hosts, { POSTERN_CONNECT_TIMEOUT: "60", ...env });
   const log = [];
   return {
     ...cli,
