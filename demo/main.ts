@@ -45,7 +45,7 @@ async function tour(env: NodeJS.ProcessEnv): Promise<void> {
 
   heading("A read: an ordinary line, run with no shell");
   await show(env, 0, "read", "nas", "df -h / | tail -n 1");
-  await show(env, 0, "read", "web,nas", "whoami");
+  await show(env, 0, "read", "web,nas", "id -u");
 
   heading("Refusals: each says why, and what to do");
   await show(env, 126, "read", "web", "cat /etc/shadow");
