@@ -98,7 +98,7 @@ function sudoers(users: [string, UserOptions][], extra = ""): string[] {
 }
 
 function shim(policy: HostOptions["policy"]): string[] {
-  const launcher = readFileSync(repoPath("deploy/roles/postern/templates/launcher-sh.j2"), "utf8");
+  const launcher = readFileSync(repoPath("deploy/roles/postern/templates/launcher-env.j2"), "utf8");
   const bundle = readFileSync(repoPath("dist/postern-shim.cjs"), "utf8");
   const text = launcher.replace("{{ postern_node_path }}", "/usr/bin/node") + bundle.replace(/^#!.*\n/, "");
   const policyText = typeof policy === "object" ? JSON.stringify({ version: 1, ...policy }) : policy;

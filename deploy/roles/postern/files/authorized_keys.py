@@ -1,11 +1,12 @@
 """Puts the key's lines into authorized_keys, or takes them out. Every other line stays byte for byte."""
 
+import contextlib
 import os
 import re
 import sys
 from collections import namedtuple
 
-from common import find_account
+from common import find_account, read
 from key_file import KeyFile
 
 # Options end at the first blank outside quotes, so commas and blanks inside them are safe.
@@ -28,6 +29,17 @@ def key_files(account, rules):
     tokens = {"%": "%", "h": account.pw_dir, "u": account.pw_name, "U": str(account.pw_uid)}
     paths = [re.sub("%(.)", lambda token: tokens.get(token[1], token[0]), pattern) for pattern in rules["patterns"]]
     return [KeyFile(os.path.join(account.pw_dir, path), account) for path in paths]
+
+
+def entries_elsewhere(user, rules):
+    """Each (account's name, entry) in the files of the other local accounts, as far as they can be read."""
+    for name in re.findall(r"^(\w[^:]*):", read("/etc/passwd"), re.MULTILINE):
+        account = find_account(name)
+        if name == user or not account or not os.path.isdir(account.pw_dir):
+            continue
+        for file in key_files(account, rules):
+            with contextlib.suppress(SystemExit):
+                yield from ((name, parse(line)) for line in file.read().split("\n"))
 
 
 def edit(text, is_ours, wanted):

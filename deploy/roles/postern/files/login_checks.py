@@ -73,6 +73,11 @@ def login_notes(server, settings, account):
         (by_name and server.setting("usedns", "no") == "no", "postern_from holds a name, but UseDNS is off"),
     ]
     notes = [f"Warning: sshd may refuse the key for {user}: {reason}." for applies, reason in obstacles if applies]
+    if account and account.pw_uid != 0 and os.path.basename(account.pw_shell) not in ("", "sh", "dash", "ash"):
+        notes.append(
+            f"{account.pw_shell} runs {user}'s start-up files ahead of the shim. "
+            "Safer is an account with /bin/sh, or start-up files that it can't edit."
+        )
     key_file = server.setting("authorizedkeysfile", "none").split()[0]
     if key_file.startswith("/") and "%" not in key_file:
         notes.append(f"Warning: sshd reads {key_file} for every account, so the key reaches the shim as any of them.")

@@ -11,7 +11,7 @@ from common import read, run, which
 
 BEGIN, END = "# BEGIN postern role\n", "# END postern role\n"
 BLOCK = re.compile(f"{BEGIN}.*?{END}", re.DOTALL)
-JAIL = "/etc/fail2ban/jail.d/zz-postern.local"
+JAILS = "/etc/fail2ban/jail.d"
 
 
 def edit(path, lines, check, reload):
@@ -144,11 +144,16 @@ class ServerPlan:
             if self.exempt:
                 self.notes.append("fail2ban is not installed, so it needs no exemption.")
             return
-        # `known/` keeps the addresses that the operator's own files ignore.
-        lines = ["[sshd]", "ignoreip = %(known/ignoreip)s " + " ".join(self.exempt)] if self.exempt else []
-        for change in edit(JAIL, lines, ["fail2ban-client", "--test"], []):
-            running = run(["fail2ban-client", "ping"]).returncode == 0
-            self.edits.append({**change, "reload": [["fail2ban-client", "reload"]] if running else []})
+        # `known/` keeps the operator's own addresses, but is an error unless an earlier file has set the option.
+        needs_default = self.exempt and not re.search(r"^ignoreip\s*[=:]", read("/etc/fail2ban/jail.conf"), re.MULTILINE)
+        default = ["[DEFAULT]", "ignoreip ="] if needs_default else []
+        jail = ["[sshd]", "ignoreip = %(known/ignoreip)s " + " ".join(self.exempt)] if self.exempt else []
+        files = [(f"{JAILS}/00-postern.conf", default), (f"{JAILS}/zz-postern.local", jail)]
+        for path, lines in files if self.exempt else reversed(files):
+            # --dp only parses. --test also wants each jail's log, which a stock Debian 12 lacks.
+            for change in edit(path, lines, ["fail2ban-client", "--dp"], []):
+                running = run(["fail2ban-client", "ping"]).returncode == 0
+                self.edits.append({**change, "reload": [["fail2ban-client", "reload"]] if running else []})
 
     def ports(self):
         return [*dict.fromkeys([*(port for _, port in self.first), *self.wanted_ports])]

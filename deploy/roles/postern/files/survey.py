@@ -7,7 +7,7 @@ import os
 import re
 import sys
 
-from authorized_keys import plan
+from authorized_keys import entries_elsewhere, plan
 from common import POLICY, find_account, open_to_others, read, run, which, with_parents
 from login_checks import check_server, check_shell, login_notes
 from node import find_node
@@ -51,6 +51,16 @@ def check_ansible_key(settings, login, replaced):
                 f"This key now opens a shell as {settings['user']}, and may be the one that Ansible came in with. "
                 f"If it is not, remove its line from authorized_keys first. Otherwise: {advice}"
             )
+
+
+def open_door_notes(settings, elsewhere):
+    """An agent that moves to a new account often still has its old login as root."""
+    blobs = {key["blob"] for key in settings["keys"]}
+    return [
+        f"Warning: the same key also logs in as {name}, without the shim. "
+        f"Remove that line, or run the role with postern_user={name} too."
+        for name in sorted({name for name, entry in elsewhere if entry.blob in blobs and not entry.name})
+    ]
 
 
 def check_folder(folder, advice=""):
@@ -102,14 +112,17 @@ def main(settings, login):
     account, server, records = find_account(settings["user"]), Server(settings["user"]), other_records(settings)
     rules = key_rules(server)
     _, replaced, kept = plan(account, settings, rules) if account else ([], [], [])
+    elsewhere = list(entries_elsewhere(settings["user"], rules))
 
     if settings["present"]:
         check_ansible_key(settings, login, replaced)
         check_server(server, settings)
-        found, notes = survey_install(settings, account), login_notes(server, settings, account)
+        found = survey_install(settings, account)
+        notes = login_notes(server, settings, account) + open_door_notes(settings, elsewhere)
         records.append(settings["record"])
     else:
-        found, notes = survey_removal(settings, not records and not any(entry.name for entry in kept)), []
+        in_use = records or any(entry.name for entry in [*kept, *(entry for _, entry in elsewhere)])
+        found, notes = survey_removal(settings, not in_use), []
 
     edits = ServerPlan(server, records)
     return {

@@ -1,0 +1,96 @@
+// Where the shim's Node comes from. The "distribution" is a repository inside the host, and apt is real.
+import assert from "node:assert/strict";
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { after, test } from "node:test";
+import { createLab, output, program, run, SHIM_PATH } from "../index.ts";
+import { createOperator } from "../support/ansible.ts";
+
+const lab = await createLab();
+after(() => lab.close());
+const operator = await createOperator(lab);
+
+// The package and the archive hold a link to this Node 18, which keeps them small.
+const NODE_18 = "/opt/conda-node/bin/node";
+
+function startHost(offeredVersion: string, setup = "") {
+  return operator.startHost({
+    users: { agent: { login: "none" } },
+    node: "none",
+    binds: { "/opt/conda-node": dirname(dirname(program("node18"))) },
+    files: {
+      "/etc/apt/sources.list": "deb [trusted=yes] file:/srv/repo ./\n",
+      "/srv/nodejs/DEBIAN/control": `Package: nodejs\nVersion: ${offeredVersion}\nArchitecture: all\nMaintainer: lab\nDescription: Node\n`,
+    },
+    setup: `rm -rf /etc/apt/sources.list.d/* /etc/apt/preferences.d/* /var/lib/apt/lists/*
+      mount -t tmpfs tmpfs /var/lib/dpkg; cd /var/lib/dpkg; mkdir info updates; touch status
+      mkdir -p /srv/repo /srv/nodejs/usr/bin; cd /srv/repo; ln -s ${NODE_18} ../nodejs/usr/bin/node
+      dpkg-deb --build ../nodejs nodejs.deb
+      { cat ../nodejs/DEBIAN/control; echo "Filename: ./nodejs.deb"; echo "Size: $(wc -c <nodejs.deb)"
+        echo "SHA256: $(sha256sum nodejs.deb | cut -c-64)"; } >Packages
+      ${setup}`,
+  });
+}
+
+async function createArchive(name: string, addNode: (path: string) => void) {
+  mkdirSync(join(lab.dir, name, "bin"), { recursive: true });
+  addNode(join(lab.dir, name, "bin/node"));
+  await output(run(["tar", "--owner=1001", "--group=1001", "-czf", `${name}.tar.gz`, name], { cwd: lab.dir }));
+  return `${name}.tar.gz`;
+}
+
+const archive = await createArchive("node-v18", (path) => symlinkSync(NODE_18, path));
+const foreign = await createArchive("node-other-cpu", (path) => writeFileSync(path, "\x7fELF\x01", { mode: 0o755 }));
+const [own, packaged, archived, bare, wrongCpu] = await Promise.all([
+  operator.startHost({ users: { agent: { login: "none" } }, node: "18", files: { "/srv/data/a": "one\ntwo\n" } }),
+  startHost("18.19.0"),
+  startHost("12.22.9", "printf '#!/bin/sh\\necho v12.22.9\\n' >/usr/bin/node; chmod +x /usr/bin/node"),
+  startHost("12.22.9", "install -o agent /bin/true /usr/local/bin/node"),
+  startHost("12.22.9"),
+]);
+const play = await operator.deploy([
+  [own, { postern_sudo: true, postern_policy: { write_paths: ["/srv/data"] }, postern_node_archive: archive }],
+  [packaged, { postern_node_archive: archive }],
+  [archived, { postern_node_archive: archive }],
+  [bare],
+  [wrongCpu, { postern_node_archive: foreign }],
+]);
+const nodeOf = async (host) => /^#!\/usr\/bin\/env -S -i .* (\S+) --\n/.exec(await host.readFile(SHIM_PATH))[1];
+const probe = async (host) => JSON.parse((await host.ssh("probe")).stdout);
+
+test("the shim probes, reads and writes through sudo on the host's own Node 18", async () => {
+  assert.equal(await nodeOf(own), "/usr/bin/node");
+  assert.match((await probe(own)).shim.node, /^v?18\./);
+  assert.equal((await own.ssh("read cat /srv/data/* | sort -r | head -1")).stdout, "two\n");
+  assert.equal((await own.ssh("read cat /etc/shadow")).code, 126);
+
+  const postern = lab.createClient([{ ...own, user: "agent" }]);
+  await output(postern.run(["discover"]));
+  await output(postern.run(["write", "--tier", "2", own.name, "chmod -R 750 /srv/data/a"]));
+  assert.equal(await own.sh("stat -c %a /srv/data/a"), "750\n");
+});
+
+test("a host with no Node gets the distribution's where that is new enough", async () => {
+  assert.match(await packaged.sh("dpkg-query -W nodejs"), /18\.19\.0/, play.said(packaged.name));
+  assert.equal(await nodeOf(packaged), "/usr/bin/node");
+  assert.equal((await probe(packaged)).whoami, "agent");
+});
+
+test("the operator's archive serves where the host's and the distribution's are too old", async () => {
+  assert.equal(await nodeOf(archived), "/usr/local/lib/postern-node/bin/node");
+  assert.equal((await probe(archived)).whoami, "agent");
+  assert.equal((await archived.exec("dpkg-query -W nodejs")).code, 1);
+  assert.deepEqual((await operator.deploy([[archived, { postern_node_archive: archive }]])).changed, {
+    [archived.name]: 0,
+  });
+});
+
+test("with no usable Node the role says why, and leaves authorized_keys alone", async () => {
+  assert.deepEqual(play.failed.sort(), [bare.name, wrongCpu.name].sort());
+  assert.match(
+    play.said(bare.name),
+    /offers Node 12.*others than root can change \/usr\/local\/bin\/node.*postern_node_archive/,
+  );
+  assert.match(play.said(wrongCpu.name), /does not run on this \w+ host/);
+  for (const host of [bare, wrongCpu]) assert.equal(await host.sh("ls -A /home/agent"), "");
+});
