@@ -43,7 +43,7 @@ export const mode: ValueType = {
   test: (text) => text.length <= 64 && (OCTAL.test(text) || text.split(",").every((clause) => CLAUSE.test(clause))),
   dashed: true,
   judge: (text) =>
-    applyMode(text, 0, false) & SET_ID
+    /[+=][rwxXt]*s/.test(text) || applyMode(text, 0, false) & SET_ID
       ? refuse("protected", `${text} sets setuid or setgid, which no tier does. Use a mode without it.`, text)
       : undefined,
 };

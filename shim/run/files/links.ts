@@ -17,7 +17,7 @@ async function linkText(name: string, io: Io): Promise<Answer> {
   const held = await holdPath(name, "name", io, { follow: false });
   if (!isHeld(held)) return held;
   await release(held);
-  return held.stats.isSymbolicLink() ? targetOf(held) : { code: "EINVAL", failure: "Invalid argument" };
+  return held.stats.isSymbolicLink() ? targetOf(held, io) : { code: "EINVAL", failure: "Invalid argument" };
 }
 
 async function canonicalName(typed: string, call: Call, io: Io): Promise<Answer> {

@@ -35,7 +35,7 @@ async function trace(path: string, followLinks: boolean, io: Io): Promise<Step[]
     if (isRefusal(held)) return held;
     if (!isHeld(held)) return [...steps, { label: `${name} - ${held.failure}`, level, found: held }];
     await release(held);
-    const target = held.stats.isSymbolicLink() ? await targetOf(held) : undefined;
+    const target = held.stats.isSymbolicLink() ? await targetOf(held, io) : undefined;
     steps.push({ label: target ? `${name} -> ${target}` : name, level, found: held.stats });
     folder = held.path;
     if (target && followLinks) {

@@ -1,7 +1,8 @@
 // Holds the operands of a command that reads names and sizes.
 import { promises as fs } from "node:fs";
+import { posix } from "node:path";
 import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
-import { holdPath, isHeld, type Opened } from "../../paths/open.ts";
+import { type Held, holdPath, isHeld, type Opened } from "../../paths/open.ts";
 import type { Io } from "../runner.ts";
 import { send } from "../streams.ts";
 import type { Lent } from "./loan.ts";
@@ -22,7 +23,13 @@ export const holdName =
   (name: string): Promise<Opened> =>
     holdPath(name, "name", io, { follow });
 
-export const targetOf = (link: Place["held"]): Promise<string> => fs.readlink(link.path).catch(() => "?");
+/** A link can't be read through its own descriptor, so it is read inside its folder, held and judged. */
+export async function targetOf({ path }: Held, io: Io): Promise<string> {
+  const folder = await holdPath(posix.dirname(path), "name", io);
+  const target = isHeld(folder) && (await fs.readlink(`${folder.location}/${posix.basename(path)}`).catch(() => ""));
+  await release(folder);
+  return target || "?";
+}
 
 /** `use` gets the names that could be held, and is not called if there are none. */
 export async function withPlaces(
@@ -38,7 +45,7 @@ export async function withPlaces(
       const held = await hold(shown);
       if (isRefusal(held)) return held;
       if (isHeld(held)) {
-        const link = held.stats.isSymbolicLink() ? { path: held.path, target: await targetOf(held) } : undefined;
+        const link = held.stats.isSymbolicLink() ? { path: held.path, target: await targetOf(held, io) } : undefined;
         places.push({ held, shown, descriptor: held.handle.fd, link });
       } else await send(io.stderr, `${complaint(shown)}: ${held.failure}\n`);
     }
