@@ -8,7 +8,7 @@ import { send } from "../streams.ts";
 import { asBytes, lend, runWithLoan } from "./loan.ts";
 import { operandsOrHere } from "./operands.ts";
 import { holdName, withPlaces } from "./places.ts";
-import { release } from "./tree-walk.ts";
+import { release, withoutEndSlash } from "./tree-walk.ts";
 
 export const stat: Runner = {
   run: (call, io) =>
@@ -48,7 +48,10 @@ export const lsattr: Runner = {
         const result = await withPlaces([isFolder ? held.path : posix.dirname(held.path)], io, holding, (folders) => {
           const loan = lend(folders);
           const route = `${loan.aliases[0]}/${isFolder ? "." : posix.basename(held.path)}`;
-          const stdout = (text: string): string => text.replaceAll(asBytes(route), () => asBytes(shown));
+          const stdout = (text: string): string =>
+            text
+              .replaceAll(asBytes(`${route}/`), () => asBytes(`${withoutEndSlash(shown)}/`))
+              .replaceAll(asBytes(route), () => asBytes(shown));
           return runWithLoan(["lsattr", ...flagWords(call), ...(isFolder ? [] : ["-d"]), route], loan, io, { stdout });
         });
         if (isRefusal(result)) return result;

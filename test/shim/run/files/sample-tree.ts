@@ -31,10 +31,12 @@ const SAMPLE = {
   ]),
 };
 
-/** Removed when the test file ends. Each file gets its own time, so that sorting by time has one answer. */
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), "postern-files-")));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** Each file gets its own time, so that sorting by time has one answer. */
 export function makeFolder(files = {}) {
-  const root = realpathSync(mkdtempSync(join(tmpdir(), "postern-files-")));
-  process.on("exit", () => rmSync(root, { recursive: true, force: true }));
+  const root = mkdtempSync(join(scratch, "tree-"));
   for (const [index, [name, content]] of Object.entries(files).entries()) {
     mkdirSync(dirname(join(root, name)), { recursive: true });
     writeFileSync(join(root, name), content);
