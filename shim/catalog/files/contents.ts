@@ -46,7 +46,7 @@ export const CONTENT_ENTRIES: Entry[] = [
       "-W, --width": count,
       "-I, --ignore-matching-lines": text,
       "--color": noColour,
-      "-r, --recursive": never("compare two files at a time, or the checksums of both folders' files"),
+      ...toggles("-r, --recursive"),
     },
     operands: [contentPath, contentPath],
     filter: true,
@@ -54,6 +54,14 @@ export const CONTENT_ENTRIES: Entry[] = [
     note: "Compares the masked contents, so a changed secret does not show.",
     accepts: ["diff -u /srv/app/compose.yaml.bak /srv/app/compose.yaml"],
     refuses: ["diff /etc/shadow /etc/hosts", "diff --from-file=/etc/shadow /etc/hosts /etc/hosts"],
+  }),
+  read("cmp", {
+    flags: toggles("-s, --silent, --quiet"),
+    operands: [contentPath, contentPath],
+    filter: true,
+    runner: "diff",
+    accepts: ["cmp -s /srv/app/compose.yaml.bak /srv/app/compose.yaml"],
+    refuses: ["cmp /etc/shadow /etc/hosts"],
   }),
   ...["sha256sum", "sha512sum", "sha1sum", "md5sum", "cksum"].map(checksum),
   read("file", {

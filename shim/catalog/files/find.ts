@@ -1,6 +1,6 @@
 // find, with tests and printing only. Each word of the expression gets the type that its place calls for.
 import { operandValues } from "../call.ts";
-import { type Entry, never, read, type Slot, toggles, type ValueType } from "../entry.ts";
+import { any, type Entry, never, read, type Slot, toggles, type ValueType } from "../entry.ts";
 import { type Refusal, refuse } from "../refusal.ts";
 import { between, matching, namePath, text } from "../values.ts";
 import { account, wildcard } from "./values.ts";
@@ -51,11 +51,14 @@ export function findTerms(words: string[]): FindTerm[] {
 }
 
 function slots(words: string[]): Slot[] {
-  const expression = findTerms(words).flatMap(({ word }): Slot[] => {
+  const found = Array<Slot>(countRoots(words)).fill(namePath);
+  for (const { word } of findTerms(words)) {
+    // This word is refused. What follows it, such as the command after -exec, needs no blame of its own.
+    if (!FIND_WORDS.has(word)) return [...found, keyword, any({ ...text, dashed: true })];
     const type = FIND_WORDS.get(word);
-    return type ? [keyword, type.path ? type : { ...type, dashed: true }] : [keyword];
-  });
-  return [...Array<Slot>(countRoots(words)).fill(namePath), ...expression];
+    found.push(keyword, ...(type ? [type.path ? type : { ...type, dashed: true as const }] : []));
+  }
+  return found;
 }
 
 /** The runner wraps the expression in its own, which a stray bracket must not break open. */
@@ -72,11 +75,11 @@ export const FIND_ENTRY: Entry = read("find", {
   // No -depth: with it find would not prune the secret folders.
   flags: { ...toggles("-H", "-P"), "-L": never("links inside a folder are not followed: use -H, or name the target") },
   flagsFirst: true,
-  operands: { usage: `[PATH]... [${[...FIND_WORDS.keys()].join("|")} [VALUE]]...`, slots },
+  operands: { usage: "[PATH]... [TEST]... [-print|-print0|-printf FORMAT|-ls]", slots },
   judge: (call) => judgeBrackets(findTerms(operandValues(call))),
   seconds: 120,
   runner: "find",
-  note: "Passes over secret folders, and says so.",
+  note: `Passes over secret folders, and says so. Its words: ${[...FIND_WORDS.keys()].join(" ")}`,
   accepts: ["find /var/log -xdev -type f \\( -size +100M -o -mmin -5 \\) -printf '%s %p\\n'"],
   refuses: ["find /var/log -name '*.gz' -delete", "find / -exec id \\;", "find /srv -fprintf /opt/out %p"],
 });

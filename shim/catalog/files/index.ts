@@ -13,7 +13,7 @@ export const FILE_ADVICE: Advice[] = [
   instead("use grep -r", "rg", "ag", "ack"),
   instead("use du -xh -d1 DIR | sort -h", "ncdu"),
   instead("use find DIR -name PATTERN", "locate", "fd"),
-  instead("use diff -q, or compare checksums", "cmp"),
+  instead("use hexdump -C or od -c", "xxd"),
   instead(
     "files are edited and copied with postern get and postern put, at tier 3 and inside write_paths",
     ...["vi", "vim", "nano", "ed", "tee", "cp", "mv", "install", "dd", "rsync", "scp"],

@@ -11,7 +11,7 @@ const matchingFlags: Flags = {
   ...toggles("-i, --ignore-case", "-v, --invert-match", "-w, --word-regexp", "-x, --line-regexp"),
   ...toggles("-c, --count", "-l, --files-with-matches", "-L, --files-without-match", "-o, --only-matching"),
   ...toggles("-q, --quiet, --silent", "-s, --no-messages", "-n, --line-number", "-b, --byte-offset", "-a, --text"),
-  ...toggles("-H, --with-filename", "-h, --no-filename", "-I", "-Z, --null", "--no-group-separator"),
+  ...toggles("-H, --with-filename", "-h, --no-filename", "-I", "-z, --null-data", "-Z, --null", "--no-group-separator"),
   "-e, --regexp": pattern,
   "-m, --max-count": count,
   "-A, --after-context": count,

@@ -1,8 +1,9 @@
 // The real ls lists held descriptors. For -R the shim finds the folders, and ls lists each without going deeper.
 import { constants, promises as fs } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
-import { type Call, flagValue, flagWords, hasFlag, withoutFlags } from "../../catalog/call.ts";
+import { type Call, flagValue, flagValues, flagWords, hasFlag, withoutFlags } from "../../catalog/call.ts";
 import { isRefusal } from "../../catalog/refusal.ts";
+import { matchesAny } from "../../catalog/wildcard.ts";
 import { failureOf, isHeld, type Opened } from "../../paths/open.ts";
 import type { Io, Runner } from "../runner.ts";
 import { send } from "../streams.ts";
@@ -18,7 +19,7 @@ const sortsBy = (call: Call, flag: string, word: string): boolean =>
 
 /** As in ls, a link to a folder stands for that folder unless details are asked for. */
 async function holdOperand(name: string, call: Call, io: Io): Promise<Opened> {
-  const own = await holdName(io, hasFlag(call, "-H"))(name);
+  const own = await holdName(io, hasFlag(call, "-H", "-L"))(name);
   const detailed = hasFlag(call, "-l", "-g", "-o", "-n", "--full-time", "-d", "-F");
   if (detailed || !isHeld(own) || !own.stats.isSymbolicLink()) return own;
   const target = await holdName(io, true)(name);
@@ -29,7 +30,7 @@ async function holdOperand(name: string, call: Call, io: Io): Promise<Opened> {
 
 function list(items: Lent[], call: Call, io: Io): Promise<number> {
   const loan = lend(items);
-  return runWithLoan(["ls", ...flagWords(withoutFlags(call, "-R")), "-H", ...loan.aliases], loan, io);
+  return runWithLoan(["ls", ...flagWords(withoutFlags(call, "-R", "-L")), "-H", ...loan.aliases], loan, io);
 }
 
 async function inListedOrder(entries: Listed[], folder: Place, call: Call): Promise<Listed[]> {
@@ -48,8 +49,8 @@ async function* foldersFrom(folder: Place, call: Call, io: Io, skipped: Skipped)
   yield folder;
   const entries = await listFolder(folder.held);
   if (!Array.isArray(entries)) return;
-  const showsHidden = hasFlag(call, "-a", "-A");
-  const below = entries.filter((entry) => entry.isDirectory() && (showsHidden || !`${entry.name}`.startsWith(".")));
+  const ignored = [...flagValues(call, "-I"), ...(hasFlag(call, "-a", "-A") ? [] : [".*"])];
+  const below = entries.filter((entry) => entry.isDirectory() && !matchesAny(ignored, `${entry.name}`));
   for await (const { opened, shown } of holdChildren(folder, await inListedOrder(below, folder, call), "name", io)) {
     if (isRefusal(opened)) skipped.add(shown);
     else if (isHeld(opened) && opened.stats.isDirectory())
@@ -101,6 +102,8 @@ export const ls: Runner = {
     return withPlaces(names, io, holding, async (places) => {
       if (!sortsBy(call, "-U", "none")) places.sort((a, b) => Number(a.shown > b.shown) - Number(a.shown < b.shown));
       if (hasFlag(call, "-d")) return list(places, call, io);
+      if (hasFlag(call, "-L") && places.some(({ held }) => held.stats.isDirectory()))
+        io.hint("ls -L follows only the links that you name. For those inside a folder, use ls -ldL DIR/*.");
       if (hasFlag(call, "-R")) return listRecursively(places, call, io);
       const [first] = places;
       const needsHeading = names.length > 1 && places.length === 1 && first?.held.stats.isDirectory();

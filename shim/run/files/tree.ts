@@ -1,7 +1,8 @@
 // tree, drawn from the shim's own walk.
 import { promises as fs } from "node:fs";
-import { type Call, flagValue, hasFlag } from "../../catalog/call.ts";
+import { type Call, flagValue, flagValues, hasFlag } from "../../catalog/call.ts";
 import { isRefusal } from "../../catalog/refusal.ts";
+import { matchesAny } from "../../catalog/wildcard.ts";
 import { isHeld } from "../../paths/open.ts";
 import type { Io, Runner } from "../runner.ts";
 import { send } from "../streams.ts";
@@ -23,6 +24,10 @@ async function describe(entry: Listed, folder: Place): Promise<{ entry: Listed; 
 
 async function drawTree(root: Place, call: Call, io: Io): Promise<number> {
   const deepest = Number(flagValue(call, "-L") ?? Number.POSITIVE_INFINITY);
+  const ignored = [
+    ...flagValues(call, "-I").flatMap((list) => list.split("|")),
+    ...(hasFlag(call, "-a") ? [] : [".*"]),
+  ];
   const skipped = new Skipped();
   const counts = { folders: 1, files: 0 };
   let code = 0;
@@ -32,7 +37,7 @@ async function drawTree(root: Place, call: Call, io: Io): Promise<number> {
       code = 2;
       return send(io.stderr, `tree: ${folder.shown}: ${entries.failure}\n`);
     }
-    const visible = entries.filter(({ name }) => hasFlag(call, "-a") || !`${name}`.startsWith("."));
+    const visible = entries.filter(({ name }) => !matchesAny(ignored, `${name}`));
     visible.sort((a, b) => Buffer.compare(a.name, b.name));
     const described = await Promise.all(visible.map((entry) => describe(entry, folder)));
     const rows = described.filter(({ isFolder }) => isFolder || !hasFlag(call, "-d"));

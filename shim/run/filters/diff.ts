@@ -1,14 +1,19 @@
-// diff compares masked copies of its two files.
+// diff and cmp compare masked copies of two files. For two folders the shim pairs up the files itself.
 import { closeSync } from "node:fs";
-import { flagWords, hasFlag, operandValues } from "../../catalog/call.ts";
-import type { Held } from "../../paths/open.ts";
-import { type Lent, lend, runWithLoan } from "../files/loan.ts";
-import type { Runner } from "../runner.ts";
+import { posix } from "node:path";
+import { type Call, flagWords, hasFlag, operandValues, withoutFlags } from "../../catalog/call.ts";
+import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
+import { type Held, holdPath, isHeld } from "../../paths/open.ts";
+import { MASK } from "../../protocol.ts";
+import { lend, runWithLoan } from "../files/loan.ts";
+import { listFolder, release, Skipped, withoutEndSlash } from "../files/tree-walk.ts";
+import type { Io, Runner } from "../runner.ts";
+import { send } from "../streams.ts";
 import { collect, namelessCopy } from "./copies.ts";
-import { Inputs } from "./inputs.ts";
+import { Inputs, STDIN } from "./inputs.ts";
 
 const MOST_MEBIBYTES = 32;
-const TROUBLE = 2;
+const [SAME, DIFFERENT, TROUBLE] = [0, 1, 2];
 
 /** The line that names a file in a unified diff, with the real file's time. */
 async function heading(shown: string, file: Held | undefined): Promise<string> {
@@ -20,30 +25,92 @@ async function heading(shown: string, file: Held | undefined): Promise<string> {
   return `${name}\t${local.slice(0, 10)} ${local.slice(11, 19)}.${fraction} ${time.toTimeString().slice(12, 17)}`;
 }
 
+const within = (folder: string, name: string): string => `${withoutEndSlash(folder)}/${name}`;
+
+class Comparison {
+  sawMask = false;
+  readonly skipped = new Skipped();
+  constructor(
+    private readonly call: Call,
+    private readonly io: Io,
+  ) {}
+
+  /** With `inFolders`, the output starts with a line that names the pair. */
+  private async files(names: string[], inFolders: boolean): Promise<number | Refusal> {
+    const { call, io } = this;
+    const inputs = new Inputs(io, { program: call.entry.name, failureCode: TROUBLE });
+    const sides: { shown: string; title: string; content: Buffer }[] = [];
+    for await (const { shown, file, chunks } of inputs.each(names)) {
+      const content = await collect(chunks, MOST_MEBIBYTES * 1024 * 1024);
+      if (content) sides.push({ shown, content, title: await heading(shown, file) });
+      else await inputs.fail(shown, `larger than ${MOST_MEBIBYTES} MiB: compare checksums instead`);
+    }
+    const [left, right] = sides;
+    if (!left || !right) return inputs.result(TROUBLE);
+    this.sawMask ||= sides.some(({ content }) => content.includes(MASK));
+    const differ = !left.content.equals(right.content);
+    if (inFolders && !differ && !hasFlag(call, "-s")) return inputs.result(SAME);
+    const showsLines = differ && !hasFlag(call, "-q") && !sides.some(({ content }) => content.includes(0));
+    if (inFolders && showsLines) await send(io.stdout, `${["diff", ...flagWords(call), ...names].join(" ")}\n`);
+    const labels = showsLines && hasFlag(call, "-u", "-U", "--unified", "-c", "-C") ? sides : [];
+    const copies = sides.flatMap(({ shown, content }) => {
+      const descriptor = namelessCopy(content);
+      return descriptor === undefined ? [] : { descriptor, shown };
+    });
+    const loan = lend(copies);
+    const flags = [...flagWords(withoutFlags(call, "-r")), ...labels.map(({ title }) => `--label=${title}`)];
+    if (copies.length < 2) await inputs.fail(left.shown, "no room for a masked copy in /dev/shm or /tmp");
+    const code = copies.length < 2 ? TROUBLE : await runWithLoan([...call.words, ...flags, ...loan.aliases], loan, io);
+    for (const { descriptor } of copies) closeSync(descriptor);
+    return inputs.result(code);
+  }
+
+  /** Undefined for anything but a folder that may be read. Reading it as a file then says what is wrong. */
+  private async namesIn(path: string): Promise<Set<string> | undefined> {
+    if (path === STDIN || this.call.entry.name !== "diff") return undefined;
+    const folder = await holdPath(path, "content", this.io);
+    const entries = isHeld(folder) && folder.stats.isDirectory() ? await listFolder(folder) : undefined;
+    await release(folder);
+    return Array.isArray(entries) ? new Set(entries.map(({ name }) => `${name}`)) : undefined;
+  }
+
+  private async say(line: string, code: number): Promise<number> {
+    await send(this.io.stdout, `${line}\n`);
+    return code;
+  }
+
+  async paths(left: string, right: string, inFolders = false): Promise<number | Refusal> {
+    const [inLeft, inRight] = [await this.namesIn(left), await this.namesIn(right)];
+    if (!inLeft || !inRight) {
+      const beside = (folder: unknown, path: string, other: string): string =>
+        folder && !inFolders ? within(path, posix.basename(other)) : path;
+      return this.files([beside(inLeft, left, right), beside(inRight, right, left)], inFolders);
+    }
+    if (inFolders && !hasFlag(this.call, "-r")) return this.say(`Common subdirectories: ${left} and ${right}`, SAME);
+    let code = SAME;
+    for (const name of [...new Set([...inLeft, ...inRight])].sort()) {
+      if (this.io.signal.aborted) break;
+      const result =
+        inLeft.has(name) && inRight.has(name)
+          ? await this.paths(within(left, name), within(right, name), true)
+          : await this.say(`Only in ${inLeft.has(name) ? left : right}: ${name}`, DIFFERENT);
+      if (isRefusal(result)) this.skipped.add(within(left, name));
+      else code = Math.max(code, result);
+    }
+    return code;
+  }
+}
+
 export const diff: Runner = {
   masksInput: true,
   async run(call, io) {
-    const inputs = new Inputs(io, { program: "diff", failureCode: TROUBLE });
-    const copies: (Lent & { heading: string })[] = [];
-    let masked = false;
-    try {
-      for await (const { shown, file, chunks } of inputs.each(operandValues(call))) {
-        const title = await heading(shown, file);
-        const content = await collect(chunks, MOST_MEBIBYTES * 1024 * 1024);
-        const descriptor = content && namelessCopy(content);
-        masked ||= Boolean(content?.includes("[masked]"));
-        if (descriptor !== undefined) copies.push({ descriptor, shown, heading: title });
-        else if (content) await inputs.fail(shown, "no room for a masked copy in /dev/shm or /tmp");
-        else await inputs.fail(shown, `larger than ${MOST_MEBIBYTES} MiB: compare checksums instead`);
-      }
-      if (copies.length < 2) return inputs.result(TROUBLE);
-      if (masked) io.hint("diff compared masked contents, so a changed secret does not show. Checksums do show it.");
-      const hasHeadings = hasFlag(call, "-u", "-U", "--unified", "-c", "-C") && !hasFlag(call, "-q", "-s");
-      const labels = hasHeadings ? copies.map((copy) => `--label=${copy.heading}`) : [];
-      const loan = lend(copies);
-      return inputs.result(await runWithLoan(["diff", ...flagWords(call), ...labels, ...loan.aliases], loan, io));
-    } finally {
-      for (const { descriptor } of copies) closeSync(descriptor);
-    }
+    const { name } = call.entry;
+    const [left = "", right = ""] = operandValues(call);
+    const comparison = new Comparison(call, io);
+    const result = await comparison.paths(left, right);
+    comparison.skipped.tell(name, io);
+    if (comparison.sawMask)
+      io.hint(`${name} compared masked contents, so a changed secret does not show. Checksums do.`);
+    return result;
   },
 };

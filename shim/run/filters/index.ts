@@ -4,12 +4,12 @@ import { head, tail } from "./ends.ts";
 import { grep } from "./grep.ts";
 import { zcat } from "./gunzip.ts";
 import { awk, jq, sed } from "./languages.ts";
-import { cat, checksum, lines, tac, unpack, x509 } from "./plain.ts";
+import { bytes, checksum, lines, tac, unpack, x509 } from "./plain.ts";
 import { wc } from "./wc.ts";
 
 export const FILTER_RUNNERS: Record<string, Runner> = {
   awk,
-  cat,
+  bytes,
   checksum,
   diff,
   grep,

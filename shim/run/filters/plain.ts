@@ -22,12 +22,14 @@ export const lines: Runner = {
   },
 };
 
-export const cat: Runner = {
+export const bytes: Runner = {
   masksInput: true,
   async run(call, io) {
-    const inputs = new Inputs(io, { program: "cat" });
+    const program = call.entry.name;
+    const inputs = new Inputs(io, { program });
     const chunks = inputs.joined(operandValues(call));
-    if (call.flags.length > 0) return inputs.result(await feed(["cat", ...flagWords(call)], chunks, io));
+    if (program !== "cat" || call.flags.length > 0)
+      return inputs.result(await feed([program, ...flagWords(call)], chunks, io));
     await copy(chunks, io.stdout, io.signal);
     return inputs.result(0);
   },

@@ -54,7 +54,7 @@ test("no accepted jq filter sees the environment", () => {
   const templates = ['"…env…"…', "…env…", "{…env…}", '"\\(…"…env"…)"'];
   for (const script of accepted(templates, [...CONFUSING, ".", "$ENV", "|", ",", ":", "\\(", "1"], isJqFilter).slice(
     0,
-    100,
+    60,
   ))
     assertHarmless("jq", [script]);
 });

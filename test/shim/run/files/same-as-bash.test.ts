@@ -30,6 +30,9 @@ const LINES = linesOf(String.raw`
   ls -R log conf/a.conf
   ls -Rr log
   ls -R conf
+  ls -R -I 'old*' log
+  ls -lL conf/link.conf
+  tree -I 'old*|conf'
   stat -c '%U:%G %a %s %F %n' conf/* log/ missing
   stat -c %N conf/link.conf dangling
   stat conf/a.conf log/empty.log

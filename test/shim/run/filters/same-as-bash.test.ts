@@ -102,6 +102,15 @@ const LINES = linesOf(String.raw`
   diff -qs conf/a.conf conf/link.conf
   diff data/blob.bin conf/a.conf
   diff conf/a.conf missing
+  diff -r -u log/old log/old-b/
+  diff -rq log conf
+  diff log log/old
+  diff log/old/app.log log/old-b
+  cmp conf/a.conf conf/b.conf
+  od -An -c -N 12 conf/a.conf
+  hexdump -C data/blob.bin
+  rev conf/a.conf
+  grep -zo 'note.root' conf/a.conf conf/b.conf
   sort conf/a.conf | diff -y - conf/a.conf
   sha256sum conf/*.conf missing
   sha512sum data/blob.bin

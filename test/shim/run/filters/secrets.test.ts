@@ -44,6 +44,13 @@ test("diff says that it could not see a changed secret", async () => {
   assert.match((await runIn(other, "diff app.json guess.json")).hints.join(), /masked contents/);
 });
 
+test("diff -r passes over protected files and secret folders, and says so", async () => {
+  const root = makeFolder({ "a/.env": "A=1", "b/.env": "A=2", "a/.ssh/one": "", "b/.ssh/two": "" });
+  const { stdout, hints } = await runIn(root, "diff -r a b");
+  assert.equal(stdout, "");
+  assert.match(hints.join(), /skipped.*a\/\.env, a\/\.ssh/);
+});
+
 test("tail on a big file masks a key that starts before the part it shows", async () => {
   const root = makeFolder({ "big.log": "an ordinary line\n".repeat(200_000) + KEY });
   for (const line of ["tail -n 5 big.log", "tail -c 100 big.log"]) {
