@@ -15,10 +15,10 @@ const REAL_HOST = `On a real host, from this checkout:
   npm install --global .
   ssh-keygen -t ed25519 -f ~/.ssh/postern -N ''
   ansible-playbook -i nas.example.org, --become deploy/site.yml \\
-    -e postern_user=agent -e postern_public_key_file=$HOME/.ssh/postern.pub \\
+    -e postern_user=postern -e postern_public_key_file=$HOME/.ssh/postern.pub \\
     -e postern_sudo=true -e postern_known_hosts_file=$HOME/.ssh/postern_hosts
   export POSTERN_IDENTITY=~/.ssh/postern POSTERN_KNOWN_HOSTS=~/.ssh/postern_hosts
-  postern discover agent@nas.example.org
+  postern discover postern@nas.example.org
   postern read nas.example.org 'docker ps'`;
 
 function heading(text: string): void {
