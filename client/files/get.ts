@@ -16,6 +16,7 @@ export interface GetResult extends TransferResult {
   local?: string;
 }
 
+const SUDO_HINT = "on a sudo host, get --sudo reads it as root";
 const MASKED_HINT = `secrets in this copy read ${MASK}, so it differs from the host's file, and put will refuse it`;
 
 /** The file appears whole or not at all. Throws a UsageError where `local` is not allowed or can't be written. */
@@ -40,6 +41,9 @@ export async function getFile(
   try {
     const sink = { mostBytes: LIMITS.fileBytes, write: (chunk: Buffer) => writing(() => writeFileSync(fd, chunk)) };
     const { outcome, result } = await download(client, host, { path: remote, sudo: options.sudo }, sink, options);
+    if (result.status === "failed" && !options.sudo && /permission denied/i.test(result.stderr)) {
+      return { ...result, hints: [SUDO_HINT] };
+    }
     if (outcome !== "whole" || !result.file) return result;
     publish(draft, destination);
     const { size, sha256, masked } = result.file;

@@ -61,7 +61,7 @@ test("put keeps the owner, the mode and a backup", async () => {
 });
 
 test("a secret leaves the host neither by get nor in a diff, and a masked copy can't be put back", async () => {
-  assert.equal((await postern.run(["get", "nas", "/srv/data/db.conf", "db.conf"])).code, 1);
+  assert.match((await postern.run(["get", "nas", "/srv/data/db.conf", "db.conf"])).stderr, /denied.*--sudo/s);
   const { stderr } = await postern.run(["get", "--sudo", "nas", "/srv/data/db.conf", "db.conf"]);
   assert.match(stderr, /\[masked\]/);
   const copy = readFileSync(local("db.conf"), "utf8");
