@@ -1,6 +1,5 @@
 // The tools that ask no host.
 import type { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
-import { formatVerbs } from "../../shim/catalog/describe.ts";
 import type { Policy } from "../../shim/catalog/policy-schema.ts";
 import { check, verbs } from "../check.ts";
 import { answer, READ_ONLY } from "./answer.ts";
@@ -28,15 +27,19 @@ export function registerCatalogTools(server: McpServer, policy: Policy | undefin
     {
       title: "List the allowed commands",
       description:
-        "List each allowed command with its flags and tier, and what is protected. It is long: give a prefix.",
+ "List the allowed commands with their tiers, and what is protected. " + "With a prefix, each command also shows its usage and its flags.",
       inputSchema: verbsArguments,
       outputSchema: verbsAnswer,
       annotations,
     },
     ({ prefix = "" }) => {
       const all = verbs(policy);
-      const chosen = { ...all, commands: all.commands.filter(({ name }) => name.startsWith(prefix.trim())) };
-      return { content: [{ type: "text", text: formatVerbs(chosen) }], structuredContent: chosen };
+      const wanted = prefix.trim();
+      // Every flag of every command is more than an MCP client takes in one result.
+      const commands = wanted
+        ? all.commands.filter(({ name }) => name.startsWith(wanted))
+        : all.commands.map(({ name, class: kind, tier }) => ({ name, class: kind, tier }));
+      return answer({ ...all, commands });
     },
   );
 }

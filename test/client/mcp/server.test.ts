@@ -31,7 +31,10 @@ test("tier 1 offers four read-only tools with typed results, and --tier can't pa
     commands.map(({ name }) => name),
     ["docker logs"],
   );
-  assert.match((await mcp.client.callTool({ name: "verbs" })).content[0].text, /systemctl restart/);
+  assert.match(commands[0].flags.join(), /--tail/);
+  const [{ text }] = (await mcp.client.callTool({ name: "verbs" })).content;
+  assert.match(text, /systemctl restart/);
+  assert.ok(text.length < 40_000, `${text.length} characters would crowd an agent's context`);
 });
 
 test("write is marked destructive, and no argument raises the tier or ends a dry run", async (t) => {
