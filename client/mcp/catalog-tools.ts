@@ -27,7 +27,8 @@ export function registerCatalogTools(server: McpServer, policy: Policy | undefin
     {
       title: "List the allowed commands",
       description:
- "List the allowed commands with their tiers, and what is protected. " + "With a prefix, each command also shows its usage and its flags.",
+        "List the allowed commands with their tiers, and what is protected. " +
+        "With a prefix, each command also shows its usage and its flags.",
       inputSchema: verbsArguments,
       outputSchema: verbsAnswer,
       annotations,

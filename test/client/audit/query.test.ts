@@ -3,7 +3,8 @@ import { test } from "node:test";
 import { openAudit } from "../../../client/audit/log.ts";
 import { recentRecords } from "../../../client/audit/query.ts";
 import { parseTimeFilter } from "../../../client/audit/time-filter.ts";
-import { repoPath, run } from "../../lab/index.ts";
+import { repoPath } from "../../lab/support/repo.ts";
+import { run } from "../../lab/support/run.ts";
 import { DAY, freshLog, reads } from "./setup.ts";
 
 const postern = (env, ...args) => run([process.execPath, repoPath("dist/postern.cjs"), ...args], { env });

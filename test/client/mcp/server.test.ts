@@ -39,6 +39,8 @@ test("tier 1 offers four read-only tools with typed results, and --tier can't pa
 
 test("write is marked destructive, and no argument raises the tier or ends a dry run", async (t) => {
   const { mcp, host } = await discovered(t, {}, ["--tier", "2", "--dry-run"]);
+  // Should the gate fail, no write may reach the machine that runs the tests.
+  host.answer = (channel) => channel.close();
   const { annotations } = mcp.tools.find(({ name }) => name === "write");
   assert.deepEqual([annotations.readOnlyHint, annotations.destructiveHint], [false, true]);
   const restart = { hosts: "box", command: "docker restart postern-test" };
