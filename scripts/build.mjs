@@ -3,10 +3,12 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { setFlagsFromString } from "node:v8";
+import { Script } from "node:vm";
 import { build } from "esbuild";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+const { version, dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const BUILD_PLACEHOLDER = "build-id-placeholder";
 
 async function bundle(entry, options) {
@@ -31,17 +33,39 @@ function publish(name, text, mode) {
   renameSync(`${path}.${process.pid}`, path);
 }
 
+/** Compiles every function, where V8 would leave each until its first call. */
+function compile(source) {
+  setFlagsFromString("--no-lazy");
+  const script = new Script(source);
+  // A cache records the flags, and is turned down where they differ.
+  setFlagsFromString("--lazy");
+  return script.createCachedData();
+}
+
+const sha256 = (text) => createHash("sha256").update(text).digest("hex");
 const shebang = { js: "#!/usr/bin/env node" };
-const client = { target: "node20", packages: "external", supported: { "dynamic-import": false } };
-const [shim, cli, library] = await Promise.all([
+const client = { target: "node20", supported: { "dynamic-import": false } };
+// Every read loads these, and finding their many files costs more than the read. The rest load only when needed.
+const inlined = ["commander", "ssh2", "zod"];
+const [shim, launcher, cli, library] = await Promise.all([
   bundle("shim/main.ts", { target: "node18", banner: shebang }),
-  bundle("client/cli/main.ts", { ...client, banner: shebang }),
-  bundle("client/index.ts", client),
+  bundle("client/cli/launch.ts", { ...client, banner: shebang }),
+  bundle("client/cli/main.ts", {
+    ...client,
+    external: [...Object.keys(dependencies).filter((name) => !inlined.includes(name)), "*.node", "cpu-features"],
+    banner: { js: "(function (require, __dirname) {" },
+    footer: { js: "})" },
+  }),
+  bundle("client/index.ts", { ...client, packages: "external" }),
 ]);
 
-const buildId = createHash("sha256").update(shim).digest("hex").slice(0, 16);
+const buildId = sha256(shim).slice(0, 16);
 const stamped = (text) => text.replaceAll(BUILD_PLACEHOLDER, buildId);
+const cliHash = sha256(stamped(cli));
+const cliSource = `${stamped(cli)}// ${cliHash}`;
 mkdirSync(join(root, "dist"), { recursive: true });
 publish("postern-shim.cjs", stamped(shim), 0o755);
-publish("postern.cjs", stamped(cli), 0o755);
+publish("cli.cjs", cliSource, 0o644);
+publish("cli.cache", Buffer.concat([compile(cliSource), Buffer.from(cliHash)]), 0o644);
+publish("postern.cjs", launcher, 0o755);
 publish("index.cjs", stamped(library), 0o644);
