@@ -1,4 +1,5 @@
 // postern-shim: the forced command behind an agent's key. It answers probe, read and write, and starts no shell.
+import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import { isRoot } from "./exec.ts";
 import { inspect } from "./inspect.ts";
@@ -44,7 +45,7 @@ function whoLoggedIn(): Pick<Handover, "account" | "from"> {
   const from = /^[\w.:%-]+/.exec(process.env.SSH_CONNECTION ?? "")?.[0] ?? "-";
   try {
     const { username, homedir } = userInfo();
-    return { account: { name: username, home: homedir.startsWith("/") ? homedir : "/" }, from };
+    return { account: { name: username, home: homedir.startsWith("/") && existsSync(homedir) ? homedir : "/" }, from };
   } catch {
     return { account: { name: String(process.getuid?.()), home: "/" }, from };
   }

@@ -114,17 +114,15 @@ class Reading {
   }
 }
 
+/** A line gets the time-outs that its entries name, or 30 s if that is more and one names none, and then its sleeps. */
 function secondsFor(steps: Step[]): number {
-  const longest = (step: Step): number =>
-    Math.max(...step.stages.map(({ call, seconds }) => Math.max(call.entry.seconds ?? 0, seconds ?? 0)));
-  const sleeps = steps
-    .flatMap((step) => step.stages)
-    .flatMap(({ call }) => (call.entry.name === "sleep" ? operandValues(call).map(secondsIn) : []));
   const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
-  return Math.min(
-    Math.ceil(Math.max(LIMITS.defaultSeconds, sum(steps.map(longest))) + sum(sleeps)),
-    LIMITS.mostSeconds,
-  );
+  const named = ({ call, seconds }: Stage): number => Math.max(call.entry.seconds ?? 0, seconds ?? 0);
+  const least = steps.every(({ stages }) => stages[0]?.call.entry.seconds) ? 0 : LIMITS.defaultSeconds;
+  const working = Math.max(least, sum(steps.map(({ stages }) => Math.max(...stages.map(named)))));
+  const sleeps = steps.flatMap(({ stages }) => stages).filter(({ call }) => call.entry.name === "sleep");
+  const sleeping = sum(sleeps.flatMap(({ call }) => operandValues(call).map(secondsIn)));
+  return Math.min(Math.ceil(working + sleeping), LIMITS.mostSeconds);
 }
 
 function refused(refusal: Refusal, write = false): Refused {

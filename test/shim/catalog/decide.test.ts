@@ -65,6 +65,7 @@ test("sudo, timeout and a program's folder are taken off, and never run", () => 
 test("a line gets 30 s, and more for its sleeps and slow entries", () => {
   assert.deepEqual([judged("uptime").seconds, judged("sleep 45; uptime").seconds], [30, 75]);
   assert.ok(judged("docker pull nginx:1").seconds > 30);
+  assert.equal(decide("quick | head", { operations: { quick: { class: "read", timeout: 2 } } }).seconds, 2);
 });
 
 test("a line past the limits is refused", () => {
