@@ -1,10 +1,10 @@
 // Runs every *.test.ts, or those under the paths given. As root that includes the lab, whose programs it installs.
-import { execFileSync, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
-import { findOnPath, PROGRAM_NAMES, program } from "./programs.mjs";
+import { installTestPrograms } from "./install-test-programs.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const isRoot = process.getuid?.() === 0;
@@ -13,24 +13,6 @@ const inCi = !["", "0", "false"].includes(process.env.CI ?? "");
 function fail(message) {
   console.error(message);
   process.exit(1);
-}
-
-function installSystemPackages() {
-  const wanted = readFileSync("scripts/system-packages.txt", "utf8").replace(/#.*/g, "").match(/\S+/g);
-  if (!findOnPath("apt-get")) {
-    console.error("There is no apt-get here. The tests assume the programs in scripts/system-packages.txt.");
-    return;
-  }
-  const listing = execFileSync("dpkg-query", ["-W", "-f", "${db:Status-Status} ${Package}\n"], { encoding: "utf8" });
-  const states = new Set(listing.split("\n"));
-  const missing = [...new Set(wanted)].filter((name) => !states.has(`installed ${name}`));
-  if (missing.length === 0) return;
-
-  console.error(`Installing ${missing.join(" ")}`);
-  const options = { stdio: ["ignore", 2, 2], env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } };
-  // One broken source fails the update, though the others may hold all that is needed.
-  spawnSync("apt-get", ["update", "-qq"], options);
-  execFileSync("apt-get", ["install", "-qq", "-y", "--no-install-recommends", ...missing], options);
 }
 
 /** The exit code, and how many tests did not run. */
@@ -60,14 +42,7 @@ const leftOutNote = `Left out, because the lab needs root (run \`sudo npm test\`
 
 if (files.length === 0) fail(`No *.test.ts file is under ${prefixes.join(" or ")}.`);
 if (leftOut.length > 0 && (inCi || chosen.length === 0)) fail(leftOutNote);
-if (isRoot) {
-  try {
-    installSystemPackages();
-    for (const name of PROGRAM_NAMES) program(name);
-  } catch (error) {
-    fail(`Could not install what the tests need. ${error.message}`);
-  }
-}
+if (isRoot) installTestPrograms();
 
 const { status, skipped } = runTests(chosen);
 if (leftOut.length > 0) console.log(`\n${leftOutNote}`);

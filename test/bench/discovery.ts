@@ -1,0 +1,95 @@
+import assert from "node:assert/strict";
+import { aliases, type Lab, repoPath } from "../lab/index.ts";
+import { type Fleet, KINDS, type Member } from "./fleet.ts";
+import { command, faster, type Row, race } from "./measure.ts";
+
+const expected = (hosts: Member[]) => hosts.map(({ name, found }) => `${name} ${found}`).sort();
+
+function postern(lab: Lab, hosts: Member[], env = {}) {
+  const client = lab.createClient(hosts, env);
+  const found = (stdout: string) =>
+    Object.entries(JSON.parse(stdout)).map(([name, { method, can_docker }]) => `${name} ${method} ${can_docker}`);
+  const verify = (stdout: string) => assert.deepEqual(found(stdout).sort(), expected(hosts));
+  return command(lab, [...client.argv, "discover", "--json"], verify, { env: client.env });
+}
+
+function ladder(lab: Lab, fleet: Fleet, hosts: Member[], mode: string, tuned = true) {
+  const argv = [
+    "sh",
+    repoPath("test/bench/ladder.sh"),
+    fleet.sshConfig(hosts, tuned),
+    mode,
+    ...hosts.map(({ name }) => name),
+  ];
+  return command(lab, argv, (stdout) => assert.deepEqual(stdout.trim().split("\n").sort(), expected(hosts)));
+}
+
+export async function* discovery(lab: Lab, fleet: Fleet, hosts: Member[]): AsyncGenerator<Row> {
+  const work = `discover ${hosts.length} mixed hosts`;
+  const times = await race(5, {
+    ours: postern(lab, hosts),
+    serial: ladder(lab, fleet, hosts, "serial"),
+    parallel: ladder(lab, fleet, hosts, "parallel"),
+  });
+  yield faster(work, "tuned `ssh`, host after host", times.ours, times.serial, 10);
+  yield faster(work, "tuned `ssh`, all hosts at once", times.ours, times.parallel, 3);
+
+  const plain = await race(3, {
+    ours: postern(lab, hosts),
+    serial: ladder(lab, fleet, hosts, "serial", false),
+    parallel: ladder(lab, fleet, hosts, "parallel", false),
+  });
+  yield faster(work, "`ssh` with its defaults, host after host", plain.ours, plain.serial);
+  yield faster(work, "`ssh` with its defaults, all hosts at once", plain.ours, plain.parallel);
+}
+
+export async function* hardDiscovery(lab: Lab, fleet: Fleet, hosts: Member[]): AsyncGenerator<Row> {
+  const far = await Promise.all(hosts.map((host) => fleet.behindDelay(host, 50)));
+  const delayed = await race(3, {
+    ours: postern(lab, far),
+    serial: ladder(lab, fleet, far, "serial"),
+    parallel: ladder(lab, fleet, far, "parallel"),
+  });
+  yield faster("the same, 50 ms per round trip", "tuned `ssh`, host after host", delayed.ours, delayed.serial);
+  yield faster("the same, 50 ms per round trip", "tuned `ssh`, all hosts at once", delayed.ours, delayed.parallel);
+
+  const withSilent = [
+    ...hosts.slice(1),
+    { ...(await lab.startListener("silent")), login: "", found: "unreachable false" },
+  ];
+  const silent = await race(1, {
+    ours: postern(lab, withSilent),
+    parallel: ladder(lab, fleet, withSilent, "parallel"),
+  });
+  yield faster("the same, one host a silent port", "tuned `ssh`, all hosts at once", silent.ours, silent.parallel);
+}
+
+/** One host whose user is the last rung. Each attempt gets a new host, so that none inherits another's penalty. */
+export async function* currentOpenssh(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
+  const onNewHost = (sshdConfig: string, contestant) => async () => {
+    const host = await fleet.start("current", KINDS.at(-1), { server: "current", sshdConfig });
+    return contestant([host])().finally(host.stop);
+  };
+  const exempt = "PerSourcePenaltyExemptList 127.0.0.0/8";
+  const times = await race(3, {
+    penalised: onNewHost("", (hosts) => postern(lab, hosts)),
+    exempt: onNewHost(exempt, (hosts) => postern(lab, hosts, { POSTERN_PACING: "false" })),
+    peer: onNewHost(exempt, (hosts) => ladder(lab, fleet, hosts, "serial")),
+  });
+  yield faster("current OpenSSH, last rung, exempt", "tuned `ssh`, exempt", times.exempt, times.peer);
+  yield faster("current OpenSSH, last rung, not exempt", "tuned `ssh`, exempt", times.penalised, times.peer);
+}
+
+export async function* scale(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
+  const host = await fleet.start("many", KINDS[0], { everyAddress: true });
+  const many = aliases(host, 500).map((alias) => ({ ...alias, login: host.login, found: host.found }));
+  const { large, small } = await race(3, { large: postern(lab, many), small: postern(lab, many.slice(0, 50)) });
+  const met = large.ms <= 11 * small.ms && large.megabytes < 250;
+  yield {
+    work: "discover 500 hosts",
+    peer: "Postern on 50",
+    ours: large,
+    theirs: small,
+    target: { text: "at most 11×, under 250 MB", met },
+  };
+}
