@@ -60,10 +60,11 @@ async function swapIn(
   folder: Held,
   old: Held | undefined,
 ): Promise<Replaced> {
+  if (old?.stats.isDirectory()) return { code: "EISDIR", failure: "It is a folder: end it with / or name the file" };
   if (old && (!old.stats.isFile() || old.stats.mode & SET_ID_BITS)) {
     return refuse(
       "protected",
-      `${old.path} is a link, a folder, a device or a setuid file, and put replaces only plain files.`,
+      `${old.path} is a link, a device or a setuid file, and put replaces only plain files.`,
       old.path,
     );
   }
