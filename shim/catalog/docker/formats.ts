@@ -45,14 +45,17 @@ function printsWhole({ declares, commands }: Pipeline): boolean {
   const [term, ...others] = commands.flat().filter((term) => term.kind !== "function" || term.name !== "json");
   if (term?.kind !== "field" || typeof term.from !== "string" || others.length + declares.length > 0) return false;
   const isWhole = !BARE.test(lastName(term)) && !term.names.slice(0, -1).some((name) => FREE_TEXT.test(name));
-  return isWhole && commands.flat().length <= 2;
+  // Without json, a bare `.` prints the client's inner state, which holds more than its fields do.
+  return isWhole && (commands.flat().length === 2 || (commands.flat().length === 1 && term.names.length > 0));
 }
 
-const commandsIn = ({ commands }: Pipeline): Term[][] =>
-  commands.flatMap((command) => [
-    command,
-    ...command.flatMap((term) => (term.kind === "field" && typeof term.from !== "string" ? commandsIn(term.from) : [])),
-  ]);
+const pipelinesIn = (pipeline: Pipeline): Pipeline[] => [
+  pipeline,
+  ...pipeline.commands
+    .flat()
+    .flatMap((term) => (term.kind === "field" && typeof term.from !== "string" ? pipelinesIn(term.from) : [])),
+];
+const commandsIn = (pipeline: Pipeline): Term[][] => pipelinesIn(pipeline).flatMap(({ commands }) => commands);
 
 /** The client holds its whole output in memory, so nothing may multiply it. */
 function isSmall(pipeline: Pipeline): boolean {
@@ -67,7 +70,25 @@ function isSmall(pipeline: Pipeline): boolean {
   return calls.length <= MOST_CALLS && calls.every(fits);
 }
 
-function findFault(pieces: Piece[], open: string[], loops: number): string | undefined {
+/** A label with a harmless name may still hold a URL's password, which a mask finds only in the uncut value. */
+function cutsNothing(pipeline: Pipeline): boolean {
+  // A value piped into `index` is one more key, and would pick a byte.
+  const piped = pipelinesIn(pipeline).flatMap(({ commands }) => commands.slice(1).flat());
+  return commandsIn(pipeline).every(([first, second, ...rest]) => {
+    if (first?.kind !== "function") return true;
+    if (first.name === "printf") return !/%[-+\d]*\./.test(String(literalOf(second)));
+    if (first.name === "index") return lastName(second) === "Attributes" && rest.length === 1 && !piped.includes(first);
+    return /^(json|print|println|eq|ne|and|or|not)$/.test(first.name);
+  });
+}
+
+const usesLabel = (pipeline: Pipeline): boolean =>
+  commandsIn(pipeline)
+    .flat()
+    .some((term) => term.kind === "field" && term.names.some((name) => /^(Label|Attributes)$/.test(name)));
+
+/** With `uncut`, any field may hold free text. */
+function findFault(pieces: Piece[], uncut: boolean, open: string[], loops: number): string | undefined {
   for (const piece of pieces) {
     if (piece.kind === "text") continue;
     const { pipeline } = piece;
@@ -79,14 +100,15 @@ function findFault(pieces: Piece[], open: string[], loops: number): string | und
     const secret = givesSecret(pipeline, open);
     const entersHolder = piece.kind !== "print" && terms.length === 1 && HOLDERS.test(lastName(terms[0]));
     const isWhole = printsWhole(pipeline) && (piece.kind === "print" || piece.kind === "if");
-    if (secret && !isWhole && !entersHolder) {
+    if ((secret && !isWhole && !entersHolder) || ((uncut || usesLabel(pipeline)) && !cutsNothing(pipeline))) {
       return "commands and labels may hold secrets, so they are only printed whole, as in {{.Command}} or {{.Labels}}";
     }
     if (piece.kind === "print") continue;
-    const inner = secret ? [...open, ".", ...pipeline.declares] : open.filter((from) => from !== ".");
+    const inner =
+      secret || usesLabel(pipeline) ? [...open, ".", ...pipeline.declares] : open.filter((from) => from !== ".");
     const fault =
-      findFault(piece.body, piece.kind === "if" ? open : inner, loops + Number(isLoop)) ??
-      findFault(piece.otherwise, open, loops);
+      findFault(piece.body, uncut, piece.kind === "if" ? open : inner, loops + Number(isLoop)) ??
+      findFault(piece.otherwise, uncut, open, loops);
     if (fault) return fault;
   }
   return undefined;
@@ -110,8 +132,14 @@ export const inspectFormat = template((source) => {
   return "fault" in parsed ? parsed.fault : undefined;
 });
 
-export const listFormat = template((source) => {
+function findListingFault(source: string, uncut: boolean): string | undefined {
   // Some listings turn \t and \n into white space before they parse, and some don't. Both readings must pass.
-  const readings = [source, source.replaceAll("\\t", "\t").replaceAll("\\n", " ")].map(parseTemplate);
-  return readings.map((parsed) => ("fault" in parsed ? parsed.fault : findFault(parsed, [".", "$"], 0))).find(Boolean);
-});
+  return [source, source.replaceAll("\\t", "\t").replaceAll("\\n", " ")]
+    .map(parseTemplate)
+    .map((parsed) => ("fault" in parsed ? parsed.fault : findFault(parsed, uncut, [".", "$"], 0)))
+    .find(Boolean);
+}
+
+export const listFormat = template((source) => findListingFault(source, false));
+/** The action of an exec event holds its command line. */
+export const eventFormat = template((source) => findListingFault(source, true));

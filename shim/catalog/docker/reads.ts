@@ -1,7 +1,7 @@
 // Reads of the engine. No entry takes -H, --context or --config: the policy names the engine.
 import { any, type Definition, type Entry, never, optional, read, some, toggle, toggles } from "../entry.ts";
 import { integer, matching, oneOf, time } from "../values.ts";
-import { inspectFormat, listFormat } from "./formats.ts";
+import { eventFormat, inspectFormat, listFormat } from "./formats.ts";
 import { PS_USAGE, psSlots } from "./processes.ts";
 import { container, filter, image, lineCount, needsNoStream, needsUntil, object, platform, port } from "./values.ts";
 
@@ -57,7 +57,7 @@ export const DOCKER_READS: Entry[] = [
     refuses: ["docker stats"],
   }),
   docker("events", ["system events"], {
-    flags: { "--since": time, "--until": time, "-f, --filter": filter, "--format": listFormat },
+    flags: { "--since": time, "--until": time, "-f, --filter": filter, "--format": eventFormat },
     judge: needsUntil,
     note: "Needs --until.",
     accepts: ["docker events --since 1h --until 0s"],

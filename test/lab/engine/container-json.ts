@@ -35,8 +35,10 @@ const networks = ({ network, name }: Container) => ({
   },
 });
 
-const bindings = ({ ports }: Container, HostIp: string) =>
-  sorted(Object.entries(ports).map(([inner, outer]) => [`${inner}/tcp`, [{ HostIp, HostPort: `${outer}` }]]));
+const bindings = ({ ports }: Container) =>
+  sorted(
+    Object.entries(ports).map(([inner, outer]) => [`${inner}/tcp`, [{ HostIp: "0.0.0.0", HostPort: `${outer}` }]]),
+  );
 
 export function summarise(container: Container) {
   const { status, health } = container;
@@ -95,7 +97,7 @@ export function describe(container: Container) {
       Binds: container.binds,
       LogConfig: { Type: "json-file", Config: { "max-size": "10m" } },
       NetworkMode: container.network,
-      PortBindings: bindings(container, ""),
+      PortBindings: bindings(container),
       RestartPolicy: { Name: "unless-stopped", MaximumRetryCount: 0 },
       CapAdd: null,
       Dns: [],
@@ -122,7 +124,7 @@ export function describe(container: Container) {
       Entrypoint: null,
       Labels: sorted(Object.entries(container.labels)),
     },
-    NetworkSettings: { Ports: bindings(container, "0.0.0.0"), IPAddress: "172.17.0.2", Networks: networks(container) },
+    NetworkSettings: { Ports: bindings(container), IPAddress: "172.17.0.2", Networks: networks(container) },
   };
 }
 

@@ -31,14 +31,24 @@ const describeNetwork = ({ containers }: State, { name, labels }: Labelled) => (
   Created: CREATED,
   Scope: "local",
   Driver: "bridge",
-  IPAM: { Driver: "default", Options: null, Config: [{ Subnet: "172.17.0.0/16", Gateway: "172.17.0.1" }] },
+  IPAM: {
+    Driver: "default",
+    Options: null,
+    Config: [{ Subnet: "172.17.0.0/16", IPRange: "172.17.0.0/24", Gateway: "172.17.0.1" }],
+  },
   Internal: false,
   Containers: Object.fromEntries(
     containers
       .filter(({ network, status }) => network === name && status === "running")
       .map((member) => [
         member.id,
-        { Name: member.name, EndpointID: "e1", MacAddress: "", IPv4Address: "172.17.0.2/16", IPv6Address: "" },
+        {
+          Name: member.name,
+          EndpointID: "e1",
+          MacAddress: "",
+          IPv4Address: "172.17.0.2/16",
+          IPv6Address: "fd00::2/64",
+        },
       ]),
   ),
   Options: {},

@@ -73,6 +73,27 @@ function chooseFolder({ folder, name, byNameAlone }: Selection, members: Member[
   return followLinks(known?.startsWith("/") ? known : folder);
 }
 
+function refuseUnknown(call: Call, real: string, listed: Member[] | Captured): Refusal | Captured {
+  if (!isFailure(listed)) return refuseUnnamed(real, "is no project that the engine knows (see docker compose ls -a)");
+  if (call.entry.class === "read") return listed;
+  return refuseUnnamed(real, `is not named in the policy, and the engine could not be asked (${listed.stderr.trim()})`);
+}
+
+async function judgeFiles(
+  files: string[],
+  folder: string,
+  { policy }: Context,
+): Promise<Refusal | Captured | undefined> {
+  if (files.length === 0) return failure(`no configuration file provided: not found in ${folder}\n`);
+  const [targets, present] = await Promise.all([Promise.all(files.map(followLinks)), existing(files)]);
+  const missing = files.find((file) => !present.includes(file));
+  return (
+    targets.map((file) => judgeProtected(file, "content", policy)).find(Boolean) ??
+    (await judgeWritable(files, policy)) ??
+    (missing ? failure(`open ${missing}: no such file or directory\n`) : undefined)
+  );
+}
+
 export async function findProject(call: Call, context: Context): Promise<Found | Refusal | Captured> {
   const { policy } = context;
   const selection = selectionOf(call, context.cwd);
@@ -80,33 +101,26 @@ export async function findProject(call: Call, context: Context): Promise<Found |
   const members = isFailure(listed) ? [] : listed;
   const real = await chooseFolder(selection, members);
   const named = await findNamed(real, policy.compose_projects ?? []);
-  // A named project can be read while the engine is down.
-  if (isFailure(listed) && (!named || call.entry.class === "write")) return listed;
   const own = await madeFrom(real, members);
   // Never the caller's spelling, which could lead through a link that it can replace. Mounts keep the engine's.
   const folder = own[0]?.folder ?? named;
-  const early = await judgeWritable([folder ?? real, `${folder ?? real}/.env`], policy);
-  if (early) return early;
-  if (!folder) return refuseUnnamed(real, "is no project folder that the engine knows (see docker compose ls -a)");
+  const writable = await judgeWritable([folder ?? real, `${folder ?? real}/.env`], policy);
+  if (writable || !folder) return writable ?? refuseUnknown(call, real, listed);
 
   const mine = own.filter(({ project }) => project === (selection.name ?? project));
-  const files = selection.files.length
-    ? await namedFiles(selection.files, folder, own)
-    : await defaultFiles(folder, mine, context);
+  const files = await (selection.files.length > 0
+    ? namedFiles(selection.files, folder, own)
+    : defaultFiles(folder, mine, context));
   if (isRefusal(files)) return files;
-  const targets = await Promise.all(files.map(followLinks));
-  const refusal =
-    targets.map((file) => judgeProtected(file, "content", policy)).find(Boolean) ??
-    judgeDown(call, folder, named !== undefined);
-  if (refusal) return refusal;
-  if (files.length === 0) return failure(`no configuration file provided: not found in ${folder}\n`);
-  const present = await existing(files);
-  const missing = files.find((file) => !present.includes(file));
-  if (missing) return failure(`open ${missing}: no such file or directory\n`);
-
   // A project that was started with -p keeps that name. Under another, `up` would make a second copy of it.
   const names = [...new Set(own.map(({ project }) => project))];
   const project = { folder, files, name: selection.name ?? (names.length === 1 ? names[0] : undefined) };
-  const others = members.filter((member) => !own.includes(member));
-  return (await judgeReferences(project, context)) ?? { ...project, own, others };
+  const obstacle =
+    judgeDown(call, folder, named !== undefined) ??
+    (await judgeFiles(files, folder, context)) ??
+    (await judgeReferences(project, context));
+  if (obstacle) return obstacle;
+  // A named project can be read while the engine is down.
+  if (isFailure(listed) && call.entry.class === "write") return listed;
+  return { ...project, own, others: members.filter((member) => !own.includes(member)) };
 }

@@ -49,14 +49,14 @@ async function readDocuments(source: Source, folder: string, context: Context): 
     ...(await existing(source.envFiles)).map((file) => `--env-file=${file}`),
     ...[`--project-directory=${folder}`, "--file=-", "config", "--format=json"],
   ];
-  const input = `services: {}\n${wrapped.join("")}`;
+  const input = `${wrapped.join("")}services: {}\n`;
   const parsed = await feedCompose(argv, input, folder, context);
   const model = parseJson(parsed.stdout);
   if (parsed.code === 0 && entriesOf(model ?? null).some(([key]) => key.startsWith("x-"))) {
     return documents.map((_, position) => at(model, `x-${position}`));
   }
   return failure(
-    `${parsed.stderr}Postern could not tell which files ${source.file} refers to, so Compose was not run.\n`,
+    `${parsed.stderr}Postern could not tell which files ${source.file} refers to, so Compose was not run. A line number above is one too high.\n`,
   );
 }
 

@@ -25,7 +25,7 @@ test("no parent folder is searched, and a named folder's subfolders are not proj
   write({ "app/compose.yaml": PROJECT, "app/empty/file": "", "app/sub/compose.yaml": EXTRA });
   assertRan(await bash("cd app/empty && docker compose config -q"));
   assert.match((await shim("cd app/empty && docker compose config", policy)).stderr, /no configuration file/);
-  assertRefused(await shim("cd app/sub && docker compose up -d", policy), "policy", /no project folder/);
+  assertRefused(await shim("cd app/sub && docker compose up -d", policy), "policy", /no project that the engine knows/);
   for (const files of ["-f compose.yaml -f sub/compose.yaml", "--project-directory . -f sub/compose.yaml"]) {
     assertRefused(await shim(`cd app && docker compose ${files} up -d`, policy), "policy", /not one of the Compose/);
   }
@@ -113,6 +113,15 @@ test("a named project's configuration can be read while the engine is down", asy
   const unknown = await shim("cd app && docker compose ps", down);
   assert.equal(unknown.status, "failed");
   assert.match(unknown.stderr, /missing\.sock/);
+});
+
+test("a write is refused for its folder even where the engine can't be asked", async (t) => {
+  const { shim, write, dir } = await startDocker(t);
+  write({ "app/compose.yaml": EXTRA });
+  const down = { docker_host: `${dir}/missing.sock` };
+  const line = "cd app && docker compose up -d";
+  assertRefused(await shim(line, { ...down, write_paths: [dir] }), "policy", /write_paths covers/);
+  assertRefused(await shim(line, down), "policy", /could not be asked.*missing\.sock/);
 });
 
 test("offline, a folder may be one that the engine knows, unless a write meets a policy that lists projects", () => {

@@ -6,7 +6,7 @@ import { renderTemplate } from "../../../../shim/run/docker/template/render.ts";
 import { startDocker } from "./support.ts";
 
 const docker = await startDocker({ after }, [
-  { name: "web", health: "unhealthy", ports: { 80: 8080, 443: 8443 }, labels: { "a.b": "é <1>", tier: "front" } },
+  { name: "web", health: "unhealthy", ports: { 80: 8080, 81: 8081 }, labels: { "a.b": "é <1>", tier: "front" } },
   { name: "worker", status: "exited", command: ["sleep"] },
 ]);
 
@@ -44,7 +44,7 @@ const CONTAINER_TEMPLATES = String.raw`
 {{printf "%.12s %5d %03d %v %t %s %+v 100%%" .ID .State.Pid 7 .Args .State.Running .RestartCount .HostConfig.RestartPolicy}}
 {{printf "%q %s" .Config.Cmd .Config.Cmd}}
 {{join .Config.Cmd " "}} {{len .Mounts}} {{len .Name}} {{slice .Name 1}} {{slice .Config.Cmd 0 1}}
-{{index (split .Config.Image ":") 1}} {{upper .Driver}} {{.State.Status | title}} {{lower "AB"}} {{truncate .ID 4}}
+{{index (split .Config.Image ":") 1}} {{upper .Driver}} {{.Driver | title}} {{lower "AB"}} {{truncate .ID 4}}
 {{pad .Driver 1 2}}|{{.Args | json}} {{.Name | printf "%s!" | upper}} {{print .Name 1 2 "x"}} {{println 1 "a"}}
 {{and .State.Running (not .State.Paused)}} {{or .State.Error "fine"}} {{and .State.Health .State.Health.Status}}
 {{gt .State.Pid 0}} {{le .RestartCount 0}} {{ne .State.ExitCode 0}} {{lt "a" "b"}} {{ge 1 2}}
