@@ -2,13 +2,14 @@
 import { posix } from "node:path";
 import { flagWords, hasFlag, operandValues } from "../../catalog/call.ts";
 import { isRefusal } from "../../catalog/refusal.ts";
-import { holdPath, isHeld, type Opened, reopenContent } from "../../paths/open.ts";
+import { holdPath, type Opened } from "../../paths/open.ts";
+import { openIfFile } from "../filters/inputs.ts";
 import type { Runner } from "../runner.ts";
 import { send } from "../streams.ts";
 import { asBytes, lend, runWithLoan } from "./loan.ts";
 import { operandsOrHere } from "./operands.ts";
 import { holdName, withPlaces } from "./places.ts";
-import { release, withoutEndSlash } from "./tree-walk.ts";
+import { withoutEndSlash } from "./tree-walk.ts";
 
 export const stat: Runner = {
   run: (call, io) =>
@@ -65,10 +66,8 @@ export const lsattr: Runner = {
 export const file: Runner = {
   run(call, io) {
     const names = operandValues(call);
-    const hold = async (name: string): Promise<Opened> => {
-      const held = await holdPath(name, "content", io, { follow: hasFlag(call, "-L") });
-      return isHeld(held) && held.stats.isFile() ? reopenContent(held).finally(() => release(held)) : held;
-    };
+    const hold = (name: string): Promise<Opened> =>
+      holdPath(name, "content", io, { follow: hasFlag(call, "-L") }).then(openIfFile);
     const width = names.reduce((widest, name) => Math.max(widest, name.length), 0) + 2;
     return withPlaces(names, io, { hold, complaint: (name) => `file: ${name}` }, async (places) => {
       let code = 0;

@@ -41,20 +41,28 @@ export async function release(opened: Opened): Promise<void> {
   if (isHeld(opened)) await opened.handle.close();
 }
 
-/** Each child is judged, and is held until the next one is asked for. */
+/** Waiting for the disk one file at a time would make a walk several times slower. */
+const HELD_AT_ONCE = 64;
+
+/** Each child is judged, and stays held at least until the next is asked for. `open` may turn it into another descriptor. */
 export async function* holdChildren(
   folder: Place,
   entries: Listed[],
   use: PathUse,
   context: Context,
+  open?: (opened: Opened) => Promise<Opened>,
 ): AsyncGenerator<Child> {
-  for (const { name } of entries) {
-    if (context.signal.aborted) return;
-    const opened = await holdChild(folder.held, name, use, context);
+  const hold = async ({ name }: Listed): Promise<Child> => ({
+    opened: await holdChild(folder.held, name, use, context).then(open),
+    name,
+    shown: shownIn(folder.shown, name),
+  });
+  for (let at = 0; at < entries.length && !context.signal.aborted; at += HELD_AT_ONCE) {
+    const children = await Promise.all(entries.slice(at, at + HELD_AT_ONCE).map(hold));
     try {
-      yield { opened, name, shown: shownIn(folder.shown, name) };
+      for (const child of children) if (!context.signal.aborted) yield child;
     } finally {
-      await release(opened);
+      await Promise.all(children.map(({ opened }) => release(opened)));
     }
   }
 }

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { type Call, flagValues, hasFlag } from "../../catalog/call.ts";
 import { isRefusal } from "../../catalog/refusal.ts";
 import { compileWildcard, matchesAny } from "../../catalog/wildcard.ts";
-import { holdPath, isHeld, type Opened, reopenContent } from "../../paths/open.ts";
+import { holdPath, isHeld, type Opened } from "../../paths/open.ts";
 import {
   holdChildren,
   type Listed,
@@ -14,7 +14,7 @@ import {
   withoutEndSlash,
 } from "../files/tree-walk.ts";
 import type { Io } from "../runner.ts";
-import { type Input, type Inputs, STDIN } from "./inputs.ts";
+import { type Input, type Inputs, openAndReadAhead, openIfFile, STDIN } from "./inputs.ts";
 
 /** The last of --include and --exclude that matches decides. Where none does, the first one's opposite holds. */
 export function fileChooser(call: Call): (name: string) => boolean {
@@ -45,25 +45,19 @@ export async function* filesUnder(names: string[], call: Call, io: Io, inputs: I
     const { stats, path } = opened;
     if (stats.isDirectory()) yield* above.includes(path) ? [] : visitFolder({ held: opened, shown }, [...above, path]);
     else if (stats.isSymbolicLink()) yield* followsLinks ? visitPath(path, shown, above) : [];
-    else if (isChosen(shown) && (stats.isFile() || !inFolder)) {
-      const file = await reopenContent(opened);
-      try {
-        yield* isHeld(file) ? [{ ...inputs.of(file, shown), inFolder }] : visit(file, shown, above);
-      } finally {
-        await release(file);
-      }
-    }
+    else if (stats.isFile()) yield { ...inputs.of(opened, shown), inFolder };
+    else if (!inFolder) await inputs.fail(shown, "Not a regular file");
   }
 
   async function* visitFolder(folder: Place, above: string[]): AsyncGenerator<Found> {
     const entries = await listFolder(folder.held);
     if (!Array.isArray(entries)) return await inputs.fail(folder.shown, entries.failure);
-    for await (const { opened, shown } of holdChildren(folder, entries.filter(isWanted), "content", io))
-      yield* visit(opened, shown, above);
+    const children = holdChildren(folder, entries.filter(isWanted), "content", io, openAndReadAhead);
+    for await (const { opened, shown } of children) yield* visit(opened, shown, above);
   }
 
   async function* visitPath(path: string, shown: string, above: string[]): AsyncGenerator<Found> {
-    const opened = await holdPath(path, "content", io);
+    const opened = await holdPath(path, "content", io).then(openIfFile);
     try {
       yield* visit(opened, shown, above);
     } finally {

@@ -2,7 +2,7 @@
 import { Readable, Writable } from "node:stream";
 import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
 import { runProgram } from "../../exec.ts";
-import { failureOf, type Held, isHeld, openContent } from "../../paths/open.ts";
+import { failureOf, type Held, isHeld, type Opened, openContent, reopenContent } from "../../paths/open.ts";
 import { release } from "../files/tree-walk.ts";
 import { maskChunks } from "../mask-stream.ts";
 import type { Io } from "../runner.ts";
@@ -14,8 +14,28 @@ const CHUNK_BYTES = 256 * 1024;
 
 export type Chunks = AsyncIterable<Buffer>;
 
+const readAhead = new WeakMap<Held, Buffer>();
+
+/** Opens a held file for its content, in place of the hold. Anything else passes as it is. */
+export async function openIfFile(opened: Opened): Promise<Opened> {
+  return isHeld(opened) && opened.stats.isFile() ? reopenContent(opened).finally(() => release(opened)) : opened;
+}
+
+/** Also reads a small file at once, so that a walk can wait for many together. */
+export async function openAndReadAhead(opened: Opened): Promise<Opened> {
+  const file = await openIfFile(opened);
+  if (!isHeld(file) || !file.stats.isFile() || file.stats.size >= CHUNK_BYTES) return file;
+  const length = file.stats.size + 1;
+  const read = await file.handle.read(Buffer.allocUnsafe(length), 0, length, 0).catch(() => undefined);
+  if (read?.bytesRead === file.stats.size) readAhead.set(file, read.buffer.subarray(0, read.bytesRead));
+  return file;
+}
+
 /** The real bytes, unmasked. */
-export async function* readFile({ handle, stats }: Held, signal: AbortSignal, start = 0): Chunks {
+export async function* readFile(file: Held, signal: AbortSignal, start = 0): Chunks {
+  const whole = readAhead.get(file);
+  if (whole) return yield whole.subarray(start);
+  const { handle, stats } = file;
   // Files in /proc claim to be empty.
   const length = stats.size > 0 ? Math.min(stats.size + 1, CHUNK_BYTES) : CHUNK_BYTES;
   for (let position = start; !signal.aborted; ) {

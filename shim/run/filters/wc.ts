@@ -3,7 +3,7 @@ import { flagWords, hasFlag, operandValues } from "../../catalog/call.ts";
 import { runProgram } from "../../exec.ts";
 import type { Runner } from "../runner.ts";
 import { send } from "../streams.ts";
-import { feedForAnswer, Inputs } from "./inputs.ts";
+import { feedForAnswer, Inputs, readFile } from "./inputs.ts";
 
 const PIPE_WIDTH = 7;
 
@@ -13,7 +13,9 @@ export const wc: Runner = {
     const argv = ["wc", ...flagWords(call)];
     const names = operandValues(call);
     if (names.length === 0) return runProgram(argv, io);
-    const inputs = new Inputs(io, { program: "wc" });
+    // Masking keeps the number of lines, so counting them needs none.
+    const countsOnlyLines = hasFlag(call, "-l") && call.flags.length === 1;
+    const inputs = new Inputs(io, { program: "wc", read: countsOnlyLines ? readFile : undefined });
     const rows: { counts: number[]; shown: string }[] = [];
     let [bytes, leastWidth] = [0, 1];
     for await (const { shown, file, chunks } of inputs.each(names)) {
