@@ -4,6 +4,8 @@ import { count, matching, namePath, oneOf, size, text } from "../values.ts";
 import { blockSize, noColour, wildcard } from "./values.ts";
 
 const timeStyle = matching("STYLE", "long-iso, full-iso, iso or +FORMAT", /^((long-|full-)?iso|\+.{0,100})$/);
+// stat finds a mount point from the name, and the shim gives it a descriptor.
+const statFormat = matching("FORMAT", "a format without %m (df FILE shows the mount point)", /^(?!.*%[-\d]*m)/s);
 const noFollowing = never("links inside a folder are not followed: name the link's target");
 
 export const NAME_ENTRIES: Entry[] = [
@@ -30,8 +32,8 @@ export const NAME_ENTRIES: Entry[] = [
   read("stat", {
     flags: {
       ...toggles("-L, --dereference", "-f, --file-system", "-t, --terse"),
-      "-c, --format": text,
-      "--printf": text,
+      "-c, --format": statFormat,
+      "--printf": statFormat,
     },
     operands: [some(namePath)],
     runner: "stat",

@@ -8,6 +8,7 @@ import type { Runner } from "../runner.ts";
 import { send } from "../streams.ts";
 import { asBytes, lend, runWithLoan } from "./loan.ts";
 import { operandsOrHere } from "./operands.ts";
+import { markPadded, padMarked } from "./padding.ts";
 import { holdName, withPlaces } from "./places.ts";
 import { withoutEndSlash } from "./tree-walk.ts";
 
@@ -19,7 +20,8 @@ export const stat: Runner = {
       { hold: holdName(io, hasFlag(call, "-L", "-f")), complaint: (name) => `stat: cannot statx '${name}'` },
       (places) => {
         const loan = lend(places);
-        return runWithLoan(["stat", ...flagWords(call), "-L", ...loan.aliases], loan, io);
+        const flags = flagWords(call).map((word) => markPadded(word, "n"));
+        return runWithLoan(["stat", ...flags, "-L", ...loan.aliases], loan, io, { stdout: padMarked(loan) });
       },
     ),
 };

@@ -6,6 +6,7 @@ import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
 import { compileWildcard } from "../../catalog/wildcard.ts";
 import type { Io, Runner } from "../runner.ts";
 import { fromBytes, lend, runWithLoan } from "./loan.ts";
+import { markPadded, padMarked } from "./padding.ts";
 import { rewriting, rewritingSecretFolders } from "./path-patterns.ts";
 import { type Holding, holdName, type LentPlace, withPlaces } from "./places.ts";
 import { Skipped } from "./tree-walk.ts";
@@ -20,8 +21,9 @@ const anyOf = (test: string, patterns: string[]): string[] => [
 ];
 
 /** Makes a term that looks at names treat the alias as the name that was typed. */
-function underAlias({ word, value }: FindTerm, shown: string, alias: string): string[] {
-  if (value === undefined) return [word];
+function underAlias({ word, value: typed }: FindTerm, shown: string, alias: string): string[] {
+  if (typed === undefined) return [word];
+  const value = word === "-printf" ? markPadded(typed, "p") : typed;
   const fold = (text: string): string => (word.startsWith("-i") ? text.toLowerCase() : text);
   const ownName = posix.basename(shown) || "/";
   const atRootElse = (...atRoot: string[]): string[] => [
@@ -77,7 +79,7 @@ function search(root: LentPlace, others: LentPlace[], terms: FindTerm[], io: Io,
       skipped.add(fromBytes(loan.rename(path)));
       return "";
     });
-  return runWithLoan(argv, loan, io, { stderr });
+  return runWithLoan(argv, loan, io, { stdout: padMarked(loan), stderr });
 }
 
 export const find: Runner = {

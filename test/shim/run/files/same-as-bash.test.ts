@@ -34,6 +34,8 @@ const LINES = linesOf(String.raw`
   ls -lL conf/link.conf
   tree -I 'old*|conf'
   stat -c '%U:%G %a %s %F %n' conf/* log/ missing
+  stat -c '%-30n|%12n|%5s' conf/a.conf log
+  find log -printf '%-30p|%6s\n'
   stat -c %N conf/link.conf dangling
   stat conf/a.conf log/empty.log
   stat -L --printf '%n %s\n' conf/link.conf
