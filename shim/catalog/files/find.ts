@@ -35,7 +35,7 @@ const keyword: ValueType = {
 };
 
 /** How many of the words are places to start from. */
-export function countRoots(words: string[]): number {
+function countRoots(words: string[]): number {
   const first = words.findIndex((word) => /^(-.|[()!,]$)/.test(word));
   return first < 0 ? words.length : first;
 }

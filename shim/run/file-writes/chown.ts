@@ -50,7 +50,9 @@ async function start(job: Job): Promise<Action | undefined> {
     try {
       await fs.chown(held.location, uid, gid);
     } catch (error) {
-      return job.fail(`changing ${what} of '${shown}': ${failureOf(error).failure}`);
+      return job.fail(
+        `changing ${uid === UNCHANGED ? "group" : "ownership"} of '${shown}': ${failureOf(error).failure}`,
+      );
     }
     if (!hasFlag(job.call, "-v", "-c")) return undefined;
     const before = [

@@ -1,8 +1,8 @@
 // The real find searches a held descriptor, with an expression that prunes the secret folders before the user's is tried.
 import { posix } from "node:path";
 import { hasFlag, operandValues } from "../../catalog/call.ts";
-import { countRoots, FIND_WORDS, type FindTerm, findTerms } from "../../catalog/files/find.ts";
-import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
+import { FIND_WORDS, type FindTerm, findTerms } from "../../catalog/files/find.ts";
+import { isRefusal, type Refusal, refuse } from "../../catalog/refusal.ts";
 import { compileWildcard } from "../../catalog/wildcard.ts";
 import type { Io, Runner } from "../runner.ts";
 import { fromBytes, lend, runWithLoan } from "./loan.ts";
@@ -83,10 +83,15 @@ function search(root: LentPlace, others: LentPlace[], terms: FindTerm[], io: Io,
 }
 
 export const find: Runner = {
-  run(call, io) {
+  async run(call, io) {
     const words = operandValues(call);
-    const terms = findTerms(words);
-    const roots = countRoots(words) > 0 ? words.slice(0, countRoots(words)) : ["."];
+    // By type and not by spelling, since a glob may have matched a file named "!" or "(".
+    const rootCount = [...call.operands, undefined].findIndex((operand) => !operand?.type.path);
+    const roots = rootCount > 0 ? words.slice(0, rootCount) : ["."];
+    const terms = findTerms(words.slice(rootCount));
+    const stray = terms.find(({ word }) => !FIND_WORDS.has(word));
+    if (stray)
+      return refuse("catalog", "find compares with one file, and the glob matches several. Name one.", stray.word);
     const compared = terms.filter(namesFile).flatMap(({ value }) => value ?? []);
     const holding: Holding = { hold: holdName(io, hasFlag(call, "-H")), complaint: (name) => `find: ‘${name}’` };
     const searchAll = async (others: LentPlace[]): Promise<number | Refusal> => {

@@ -67,6 +67,10 @@ export const tree: Runner = {
       operandsOrHere(call),
       io,
       { hold: holdName(io, true), complaint: (name) => `tree: ${name}`, failureCode: 2 },
-      async ([root]) => (root ? drawTree(root, call, io) : 2),
+      async (roots) => {
+        let code = 0;
+        for (const root of roots) code = Math.max(code, await drawTree(root, call, io));
+        return code;
+      },
     ),
 };

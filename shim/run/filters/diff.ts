@@ -2,7 +2,7 @@
 import { closeSync } from "node:fs";
 import { posix } from "node:path";
 import { type Call, flagWords, hasFlag, operandValues, withoutFlags } from "../../catalog/call.ts";
-import { isRefusal, type Refusal } from "../../catalog/refusal.ts";
+import { isRefusal, type Refusal, refuse } from "../../catalog/refusal.ts";
 import { type Held, holdPath, isHeld } from "../../paths/open.ts";
 import { MASK } from "../../protocol.ts";
 import { lend, runWithLoan } from "../files/loan.ts";
@@ -105,7 +105,8 @@ export const diff: Runner = {
   masksInput: true,
   async run(call, io) {
     const { name } = call.entry;
-    const [left = "", right = ""] = operandValues(call);
+    const [left = "", right = "", extra] = operandValues(call);
+    if (extra) return refuse("catalog", `${name} compares two files, and the glob matches more. Name two.`, extra);
     const comparison = new Comparison(call, io);
     const result = await comparison.paths(left, right);
     comparison.skipped.tell(name, io);

@@ -1,7 +1,9 @@
 // Filters that need no more than their inputs on stdin.
 import { flagValues, flagWords, operandValues, withoutFlags } from "../../catalog/call.ts";
-import type { Refusal } from "../../catalog/refusal.ts";
+import { type Refusal, refuse } from "../../catalog/refusal.ts";
+import { hasWildcard } from "../../catalog/wildcard.ts";
 import { runProgram } from "../../exec.ts";
+import { expandGlob } from "../../paths/glob.ts";
 import type { Io, Runner } from "../runner.ts";
 import { copy, send } from "../streams.ts";
 import { feed, feedForAnswer, Inputs, type Reading, readFile } from "./inputs.ts";
@@ -69,8 +71,13 @@ export const checksum: Runner = {
 
 export const x509: Runner = {
   masksInput: true,
-  run(call, io) {
+  async run(call, io) {
     const argv = [...call.words, ...flagWords(withoutFlags(call, "-in"))];
-    return runOnLines(argv, flagValues(call, "-in").slice(-1), io, { program: "openssl" });
+    const typed = flagValues(call, "-in").slice(-1);
+    // Only operands are expanded for a runner, and `-in live/*/cert.pem` is an everyday line.
+    const matches = typed[0] && hasWildcard(typed[0]) ? await expandGlob(typed[0], io) : undefined;
+    if (matches && matches.length > 1)
+      return refuse("catalog", `-in takes one file, and ${typed[0]} matches ${matches.length}. Name one.`, ...typed);
+    return runOnLines(argv, matches?.length ? matches : typed, io, { program: "openssl" });
   },
 };

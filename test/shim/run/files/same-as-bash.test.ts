@@ -3,7 +3,7 @@ import { renameSync } from "node:fs";
 import { test } from "node:test";
 import { FIND_ENTRY } from "../../../../shim/catalog/files/find.ts";
 import { NAME_ENTRIES } from "../../../../shim/catalog/files/names.ts";
-import { assertSameAsBash, linesOf, makeFolder, makeSampleTree } from "./sample-tree.ts";
+import { assertSameAsBash, linesOf, makeFolder, makeSampleTree, runIn } from "./sample-tree.ts";
 
 // One level down, since the folder above the sample must not change while it is listed.
 const root = `${makeFolder()}/sample`;
@@ -96,4 +96,10 @@ test("every read of names is compared with bash", () => {
     [...NAME_ENTRIES, FIND_ENTRY].map(({ name }) => name).filter((name) => !compared.has(name)),
     [],
   );
+});
+
+test("what a glob matches never becomes part of find's expression", async () => {
+  const odd = makeFolder({ "!": "", "(": "", "-delete": "" });
+  assert.equal((await runIn(odd, "find * -type f")).stdout, "!\n(\n./-delete\n");
+  assert.equal((await runIn(odd, "find . -newer *")).refusal?.kind, "catalog");
 });

@@ -120,6 +120,7 @@ const LINES = linesOf(String.raw`
   file conf/a.conf conf/link.conf log log/access.log.2.gz data/pipe
   file -bL --mime-type conf/link.conf
   openssl x509 -in data/site.crt -noout -subject -dates -ext subjectAltName
+  openssl x509 -noout -serial -in d*/*.crt
   cat data/site.crt | openssl x509 -noout -checkend 999999999
 `);
 
