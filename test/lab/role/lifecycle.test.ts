@@ -53,7 +53,7 @@ test("the role makes the account, restricts its key and prints the access", asyn
 test("the sudo grant has two entries, takes no arguments and works despite requiretty", async () => {
   assert.equal((await ssh("write chmod 600 /srv/data/a")).code, 0);
   assert.equal(await host.sh("stat -c %a /srv/data/a"), "600\n");
-  const grants = (await host.sh("sudo -l -U ops.agent")).match(/NOPASSWD: .*/g);
+  const grants = (await host.sh("sudo -n -l", { user: "ops.agent" })).match(/NOPASSWD: .*/g);
   assert.deepEqual(grants, ['NOPASSWD: /usr/bin/whoami ""', `NOPASSWD: ${SHIM_PATH} ""`]);
   assert.equal((await host.exec(`sudo -n ${SHIM_PATH} --verbs`, { user: "ops.agent" })).code, 1);
 });

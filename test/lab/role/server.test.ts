@@ -1,6 +1,7 @@
 // The second port and the exemptions. The tests run in order: the last one removes what the first ones look at.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { createLab, type Host, waitFor } from "../index.ts";
@@ -29,7 +30,9 @@ const [debian, current, socket] = await Promise.all([
   operator.startHost({
     users,
     files: { "/etc/fail2ban/jail.local": JAIL, "/var/log/sshd.log": "" },
-    setup: "sed -i /^Include/d /etc/ssh/sshd_config; mkdir /run/fail2ban; fail2ban-client start",
+    setup: `port=$(sed -n 's/^Port //p' /etc/ssh/sshd_config)
+      sed -i -e /^Include/d -e /^Port/d -e "s/^ListenAddress.*/&:$port/" /etc/ssh/sshd_config
+      mkdir /run/fail2ban; fail2ban-client start`,
   }),
   operator.startHost({
     users,
@@ -68,8 +71,20 @@ test("postern_port adds a pinned second port and keeps the first", async () => {
     assert.equal((await onSecondPort(host)).stdout, "agent\n");
     assert.equal((await host.ssh("read whoami")).stdout, "agent\n");
   }
-  assert.match(await debian.readFile("/etc/ssh/sshd_config"), /^# BEGIN postern role\nPort /);
+  assert.match(await debian.readFile("/etc/ssh/sshd_config"), /^# BEGIN postern role\nListenAddress /);
   assert.match(await current.readFile("/etc/ssh/sshd_config.d/00-postern.conf"), /^Port /m);
+});
+
+test("a config that names no port keeps 22, and a port that is taken is refused", async () => {
+  const [implicit, crowded] = await Promise.all([operator.startHost(), operator.startHost()]);
+  // After the start, and planned only: no test may listen on 22.
+  await implicit.sh("sed -i /^Port/d /etc/ssh/sshd_config");
+  const rival = createServer().listen(secondPort(crowded), crowded.address);
+  const targets = [implicit, crowded].map((host) => [host, { postern_port: secondPort(host) }]);
+  const plan = await operator.deploy(targets, { args: ["--check"] }).finally(() => rival.close());
+  assert.match(plan.said(implicit.name), new RegExp(`00-postern.conf: Port 22, Port ${secondPort(implicit)}\\)`));
+  assert.equal(await implicit.sh("ls /etc/ssh/sshd_config.d"), "");
+  assert.match(plan.said(crowded.name), /Another program listens on port/);
 });
 
 test("under ssh.socket the port goes into a drop-in, on the unit's own addresses", async () => {

@@ -22,6 +22,7 @@ export interface PlayOptions {
   args?: string[];
   playbook?: string;
   cwd?: string;
+  env?: NodeJS.ProcessEnv;
 }
 
 export interface Operator {
@@ -73,6 +74,7 @@ async function deploy(lab: Lab, key: Key, targets: [Host, Variables?][], options
     ANSIBLE_DISPLAY_SKIPPED_HOSTS: "false",
     ANSIBLE_SSH_CONTROL_PATH_DIR: home,
     ANSIBLE_SSH_ARGS: `-F /dev/null -o ${settings.join(" -o ")}`,
+    ...options.env,
   };
   // Through a pipe: Ansible refuses the non-blocking sockets that Node gives a child.
   const piped = ["bash", "-o", "pipefail", "-c", 'ansible-playbook "$@" </dev/null 2>&1 | cat', "-"];

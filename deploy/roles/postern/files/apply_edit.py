@@ -1,4 +1,4 @@
-"""Makes one planned edit to a daemon's config, has the daemon check it, and reloads. A failure puts the old text back."""
+"""Makes one planned edit to a daemon's config, has it checked, and reloads. A failure puts the old text back."""
 
 import os
 import sys
@@ -18,9 +18,10 @@ def first_failure(commands):
     return next((result for result in map(run, commands) if result.returncode != 0), None)
 
 
-def main(path, text, check, reload, check_mode):
+def main(edit, check_mode):
     if check_mode:
         return
+    path, text, check, reload = (edit[key] for key in ("path", "text", "check", "reload"))
     old = read(path)
     store(path, text)
     rejected = first_failure([check])

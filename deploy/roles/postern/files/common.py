@@ -37,7 +37,9 @@ def run(argv, env=None, **options):
 
 def complaint(result):
     said = (result.stderr.strip() or result.stdout.strip())[-2000:]
-    return said or (f"ended by signal {-result.returncode}" if result.returncode < 0 else f"exit code {result.returncode}")
+    return said or (
+        f"ended by signal {-result.returncode}" if result.returncode < 0 else f"exit code {result.returncode}"
+    )
 
 
 def read(path):

@@ -46,7 +46,9 @@ class KeyFile:
     def check_writable(self):
         user = self.account.pw_name
         if self.weak_step and self.account.pw_uid == 0:
-            sys.exit(f"Others than root can change {self.weak_step}, on the way to {self.title}. Fix its owner and mode.")
+            sys.exit(
+                f"Others than root can change {self.weak_step}, on the way to {self.title}. Fix its owner and mode."
+            )
         with self.opened():
             if self.weak_step and os.path.exists(self.path) and os.stat(self.path).st_uid != self.account.pw_uid:
                 sys.exit(
@@ -55,7 +57,9 @@ class KeyFile:
                 )
             folder = next(filter(os.path.exists, with_parents(os.path.dirname(self.path))))
             if not os.access(folder, os.W_OK, effective_ids=True):
-                sys.exit(f"{self.title} can't be replaced, since {user} can't write to {folder}. Fix its owner and mode.")
+                sys.exit(
+                    f"{self.title} can't be replaced, since {user} can't write to {folder}. Fix its owner and mode."
+                )
 
     def check_modes(self, private_groups):
         """The test that sshd makes under StrictModes. Debian's build also allows a group that holds the user alone."""

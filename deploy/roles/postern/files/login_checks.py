@@ -13,7 +13,9 @@ from common import read
 def check_server(server, settings):
     oldest = (7, 2) if server.is_openssh else (2022, 82)
     if server.version < oldest:
-        sys.exit(f"{server.title} does not know the `restrict` option, which came in {oldest[0]}.{oldest[1]}. Upgrade it.")
+        sys.exit(
+            f"{server.title} does not know the `restrict` option, which came in {oldest[0]}.{oldest[1]}. Upgrade it."
+        )
 
     authorities = [key for key in settings["keys"] if key["ca"]]
     if not server.is_openssh:
@@ -65,7 +67,10 @@ def login_notes(server, settings, account):
         (not {"any", "publickey"} & set(methods), "AuthenticationMethods wants more than a key"),
         (user == "root" and server.setting("permitrootlogin", "yes") == "no", "PermitRootLogin is off"),
         ("allowusers" in server.settings and not is_listed(server, "allowusers", [user]), "AllowUsers leaves it out"),
-        ("allowgroups" in server.settings and not is_listed(server, "allowgroups", groups), "AllowGroups leaves it out"),
+        (
+            "allowgroups" in server.settings and not is_listed(server, "allowgroups", groups),
+            "AllowGroups leaves it out",
+        ),
         (is_listed(server, "denyusers", [user]), "DenyUsers lists it"),
         (is_listed(server, "denygroups", groups), "DenyGroups lists it"),
         (shadow[0].startswith("!") and server.setting("usepam", "no") == "no" and server.is_openssh, "it is locked"),

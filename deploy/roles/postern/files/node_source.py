@@ -10,7 +10,10 @@ RPM_VERSION = r"^Version\s*:\s*(\d+)"
 OFFERS = {
     "apt": (["apt-cache", "policy", "nodejs"], r"Candidate: (?:\d+:)?(\d+)"),
     "apk": (["apk", "search", "--no-cache", "--exact", "nodejs"], r"^nodejs-(\d+)"),
-    "dnf": (["dnf", "-q", "repoquery", "--queryformat", "Version: %{version}\n", "--whatprovides", "nodejs"], RPM_VERSION),
+    "dnf": (
+        ["dnf", "-q", "repoquery", "--queryformat", "Version: %{version}\n", "--whatprovides", "nodejs"],
+        RPM_VERSION,
+    ),
     "pacman": (["pacman", "-Si", "nodejs"], RPM_VERSION),
     "yum": (["yum", "-q", "info", "nodejs"], RPM_VERSION),
 }

@@ -16,7 +16,9 @@ def main(settings, node, staged):
         checked = run([*shim, "--check-policy", policy])
         if checked.returncode != 0:
             source = POLICY if kept else "postern_policy"
-            sys.exit(f"The new shim rejects {source}, so nothing went live: {complaint(checked).replace(policy, source)}")
+            sys.exit(
+                f"The new shim rejects {source}, so nothing went live: {complaint(checked).replace(policy, source)}"
+            )
 
         if read(settings["shim"]) in ("", read(staged)):
             return []

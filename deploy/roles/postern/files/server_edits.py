@@ -19,7 +19,9 @@ def edit(path, lines, check, reload):
     old = read(path)
     block = "".join([BEGIN, *(f"{line}\n" for line in lines), END]) if lines else ""
     new = BLOCK.sub(lambda _: block, old) if BLOCK.search(old) else block + old
-    return [] if new == old else [{"path": os.path.realpath(path), "text": new, "check": check, "reload": reload}]
+    if new == old:
+        return []
+    return [{"path": os.path.realpath(path), "lines": lines, "text": new, "check": check, "reload": reload}]
 
 
 def directives(path):
@@ -131,7 +133,9 @@ class ServerPlan:
         ports = self.new_ports(listening, set(map(int, re.findall(r":(\d+)$", read(path), re.MULTILINE))))
         # The unit's own addresses, since a bare port would be IPv6 only under Ubuntu's BindIPv6Only.
         lines = [f"ListenStream={address}:{port}" for port in ports for address in dict(self.first)]
-        self.edits += edit(path, lines and ["[Socket]", *lines], [*self.server.command, "-t"], self.restart_socket(unit))
+        self.edits += edit(
+            path, lines and ["[Socket]", *lines], [*self.server.command, "-t"], self.restart_socket(unit)
+        )
 
     @staticmethod
     def restart_socket(unit):
@@ -145,7 +149,9 @@ class ServerPlan:
                 self.notes.append("fail2ban is not installed, so it needs no exemption.")
             return
         # `known/` keeps the operator's own addresses, but is an error unless an earlier file has set the option.
-        needs_default = self.exempt and not re.search(r"^ignoreip\s*[=:]", read("/etc/fail2ban/jail.conf"), re.MULTILINE)
+        needs_default = self.exempt and not re.search(
+            r"^ignoreip\s*[=:]", read("/etc/fail2ban/jail.conf"), re.MULTILINE
+        )
         default = ["[DEFAULT]", "ignoreip ="] if needs_default else []
         jail = ["[sshd]", "ignoreip = %(known/ignoreip)s " + " ".join(self.exempt)] if self.exempt else []
         files = [(f"{JAILS}/00-postern.conf", default), (f"{JAILS}/zz-postern.local", jail)]

@@ -62,7 +62,12 @@ class Server:
         self.settings, self.fault = {}, None
         if self.is_openssh:
             self.config_file = [*option_values(self.arguments, "f"), "/etc/ssh/sshd_config"][0]
-            kept = [word for letter in "fhop" for value in option_values(self.arguments, letter) for word in (f"-{letter}", value)]
+            kept = [
+                word
+                for letter in "fhop"
+                for value in option_values(self.arguments, letter)
+                for word in (f"-{letter}", value)
+            ]
             self.command = [self.program, *kept]
             self.settings, self.fault = self.dump(["-C", f"user={user},host=localhost,addr=127.0.0.1"])
 
@@ -80,8 +85,13 @@ class Server:
 
     def host_keys(self):
         if self.is_openssh:
-            texts = [run(["ssh-keygen", "-y", "-f", path]).stdout or read(f"{path}.pub") for path in self.settings.get("hostkey", [])]
+            texts = [
+                run(["ssh-keygen", "-y", "-f", path]).stdout or read(f"{path}.pub")
+                for path in self.settings.get("hostkey", [])
+            ]
         else:
             usual = [f"/etc/dropbear/dropbear_{kind}_host_key" for kind in ("ed25519", "ecdsa", "rsa")]
-            texts = [run(["dropbearkey", "-y", "-f", path]).stdout for path in option_values(self.arguments, "r") or usual]
+            texts = [
+                run(["dropbearkey", "-y", "-f", path]).stdout for path in option_values(self.arguments, "r") or usual
+            ]
         return re.findall(r"^(?:ssh-ed25519|ssh-rsa|ecdsa-\S+) \S+", "\n".join(texts), re.MULTILINE)

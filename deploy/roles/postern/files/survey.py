@@ -66,7 +66,9 @@ def open_door_notes(settings, elsewhere):
 def check_folder(folder, advice=""):
     weak = open_to_others(folder)
     if weak:
-        sys.exit(f"Others than root can change {weak}, and so could replace Postern's files. Fix its owner and mode{advice}.")
+        sys.exit(
+            f"Others than root can change {weak}, and so could replace Postern's files. Fix its owner and mode{advice}."
+        )
     if not os.access(next(filter(os.path.exists, with_parents(folder))), os.W_OK):
         sys.exit(f"{folder} is read-only. Make it writable{advice}.")
 
@@ -75,7 +77,9 @@ def takes_long_shebang():
     """Linux before 5.1 cuts a first line at 127 bytes, and BusyBox's env has no -S."""
     kernel = tuple(map(int, re.findall(r"\d+", os.uname().release)[:2]))
     value = "two 'words' ${DROPPED} \\n #"
-    result = run(["/usr/bin/env", "-S -i KEPT=${KEPT} UNSET=${UNSET} /usr/bin/env"], env={"KEPT": value, "DROPPED": "1"})
+    result = run(
+        ["/usr/bin/env", "-S -i KEPT=${KEPT} UNSET=${UNSET} /usr/bin/env"], env={"KEPT": value, "DROPPED": "1"}
+    )
     return kernel >= (5, 1) and sorted(result.stdout.splitlines()) == [f"KEPT={value}", "UNSET="]
 
 

@@ -8,7 +8,6 @@ import json
 import os
 import re
 import struct
-from collections.abc import Mapping
 
 from ansible.errors import AnsibleFilterError
 from ansible.module_utils.parsing.convert_bool import boolean
@@ -129,15 +128,16 @@ def read_sources(given, exempt):
     return sources
 
 
-def read_policy(policy):
+def read_policy(encoded):
+    policy = json.loads(encoded)
     if isinstance(policy, str) and policy.strip():
         try:
-            policy = json.loads(policy)
+            policy = json.loads(policy.lstrip("\ufeff"))
         except ValueError as error:
-            refuse("policy", f"must be a mapping, or JSON text for one: {error}.")
+            refuse("policy", f"must be a mapping, or JSON text for one ({error}). Quote any date in it.")
     if policy is None or policy == "":
         return None
-    return policy if isinstance(policy, Mapping) else refuse("policy", "must be a mapping, such as {max_tier: 1}.")
+    return policy if isinstance(policy, dict) else refuse("policy", "must be a mapping, such as {max_tier: 1}.")
 
 
 def read_port(value):
@@ -149,7 +149,9 @@ def read_port(value):
 
 def key_lines(given, folders, command, sources):
     options = f'restrict,command="{command}"' + (f',from="{",".join(sources)}"' if sources else "")
-    principals = [matching("ca_principals", name, r"[\w.@:+-]+", "plain names") for name in words(given["ca_principals"])]
+    principals = [
+        matching("ca_principals", name, r"[\w.@:+-]+", "plain names") for name in words(given["ca_principals"])
+    ]
     ca_options = f"cert-authority,{options}" + (f',principals="{",".join(principals)}"' if principals else "")
     keys = [
         {**key, "ca": ca, "line": f"{ca_options if ca else options} {key['text']}"}
@@ -174,8 +176,7 @@ def install_settings(given, folders, settings):
         "sources": sources,
         "sudo": flag(given, "sudo") and settings["user"] != "root",
         "policy_given": policy is not None,
-        # YAML reads an unquoted `expires` as a date.
-        "policy": json.dumps({"version": 1, **(policy or {})}, indent=2, default=lambda date: date.isoformat()) + "\n",
+        "policy": json.dumps({"version": 1, **(policy or {})}, indent=2) + "\n",
         "port": port,
         "record": {"version": 1, "port": port, "exempt": sources if exempt else []},
         "node": node and matching("node", node, PLAIN_PATH, "a plain absolute path"),

@@ -17,7 +17,8 @@
       from: "{{ postern_from }}"
       exempt: "{{ postern_exempt }}"
       sudo: "{{ postern_sudo }}"
-      policy: "{{ postern_policy }}"
+      # As JSON, since older Ansible turns a mapping that holds a date into text.
+      policy: "{{ postern_policy | to_json }}"
       install_dir: "{{ postern_install_dir }}"
       known_hosts_file: "{{ postern_known_hosts_file }}"
       port: "{{ postern_port }}"
@@ -54,7 +55,8 @@
       vars:
         key_file: >-
           {{ ansible_ssh_private_key_file | default(ansible_private_key_file)
-             | default(lookup('ansible.builtin.config', 'private_key_file', plugin_type='connection', plugin_name='ssh')) }}
+             | default(lookup('ansible.builtin.config', 'private_key_file',
+                              plugin_type='connection', plugin_name='ssh')) }}
       register: postern_survey
       check_mode: false
       changed_when: false

@@ -20,7 +20,8 @@
     - name: Have the new shim check the policy, and compare it with the old shim
       ansible.builtin.command:
         argv: "{{ postern_python }}"
-        stdin: "{{ 'rehearse' | postern_step(settings=postern_settings, node=postern_node_path, staged=postern_staged.path) }}"
+        stdin: >-
+          {{ 'rehearse' | postern_step(settings=postern_settings, node=postern_node_path, staged=postern_staged.path) }}
       register: postern_rehearsal
       changed_when: false
 

@@ -2,10 +2,10 @@
 - name: Edit and reload sshd, its socket or fail2ban
   ansible.builtin.command:
     argv: "{{ postern_python }}"
-    stdin: "{{ 'apply_edit' | postern_step(check_mode=ansible_check_mode, **item) }}"
+    stdin: "{{ 'apply_edit' | postern_step(edit=item, check_mode=ansible_check_mode) }}"
   loop: "{{ postern_host.server_edits }}"
   loop_control:
-    label: "{{ item.path }}"
+    label: "{{ item.path }}: {{ item.lines | join(', ') or 'taken back' }}"
   check_mode: false
   changed_when: true
 
