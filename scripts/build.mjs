@@ -47,8 +47,9 @@ const shebang = { js: "#!/usr/bin/env node" };
 const client = { target: "node20", supported: { "dynamic-import": false } };
 // Every read loads these, and finding their many files costs more than the read. The rest load only when needed.
 const inlined = ["commander", "ssh2", "zod"];
-const [shim, launcher, cli, library] = await Promise.all([
+const [shim, shimStart, launcher, cli, library] = await Promise.all([
   bundle("shim/main.ts", { target: "node18", banner: shebang }),
+  bundle("shim/start.ts", { target: "node18" }),
   bundle("client/cli/launch.ts", { ...client, banner: shebang }),
   bundle("client/cli/main.ts", {
     ...client,
@@ -65,6 +66,7 @@ const cliHash = sha256(stamped(cli));
 const cliSource = `${stamped(cli)}// ${cliHash}`;
 mkdirSync(join(root, "dist"), { recursive: true });
 publish("postern-shim.cjs", stamped(shim), 0o755);
+publish("postern-shim-start.cjs", shimStart, 0o644);
 publish("cli.cjs", cliSource, 0o644);
 publish("cli.cache", Buffer.concat([compile(cliSource), Buffer.from(cliHash)]), 0o644);
 publish("postern.cjs", launcher, 0o755);

@@ -7,7 +7,7 @@ import { grantFor, loadPolicy } from "./policy.ts";
 import { EXIT, type Frame, PROTOCOL, requestSchema, VERBS } from "./protocol.ts";
 import { createHandoverSchema, type Handover, KEY_NAME, ROOT_HALF_FLAG } from "./root-half.ts";
 import type { Session } from "./session.ts";
-import { log } from "./syslog.ts";
+import { allLogged, log } from "./syslog.ts";
 import { get } from "./verbs/get.ts";
 import { probe } from "./verbs/probe.ts";
 import { put } from "./verbs/put.ts";
@@ -111,6 +111,7 @@ async function finish(error?: unknown): Promise<never> {
     await reply({ type: "error", code: "internal", message });
   }
   await reply({ type: "end" });
+  await allLogged();
   process.exit();
 }
 

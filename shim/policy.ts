@@ -1,6 +1,6 @@
 // Loads the host's policy, and works out what one key may do under it.
 import { closeSync, fstatSync, openSync, readFileSync, type Stats, statSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, isAbsolute } from "node:path";
 import { DEFAULTS, operatorCouldAdd, type Policy } from "./catalog/policy-schema.ts";
 import { decodeSavedText, readPolicy } from "./catalog/read-policy.ts";
 import { type Refusal, refuse } from "./catalog/refusal.ts";
@@ -22,7 +22,7 @@ export function loadPolicy(path = POLICY_PATH): HostPolicy {
       return invalid("it and its folder must belong to root, and be writable by no one else");
     }
     const reading = readPolicy(decodeSavedText(readFileSync(descriptor)));
-    const own_files = [process.execPath, ...process.argv.slice(1, 2)];
+    const own_files = [process.execPath, ...process.execArgv, ...process.argv.slice(1, 2)].filter(isAbsolute);
     return reading.ok ? { state: "ok", policy: { ...reading.policy, own_files } } : invalid(reading.problem);
   } catch (error) {
     return invalid(`it can't be read (${(error as NodeJS.ErrnoException).code})`);

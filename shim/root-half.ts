@@ -33,7 +33,7 @@ export async function runAsRoot(
 ): Promise<boolean> {
   const shim = process.argv[1] ?? "";
   // No arguments through sudo: its grant allows none, since Node would act on some.
-  const argv = isRoot() ? [process.execPath, shim, ROOT_HALF_FLAG] : ["sudo", "-n", shim];
+  const argv = isRoot() ? [process.execPath, ...process.execArgv, shim, ROOT_HALF_FLAG] : ["sudo", "-n", shim];
   const child = startProgram(argv, session.grant.policy, ["pipe", "pipe", "ignore"]);
   if (!child?.stdin || !child.stdout) return false;
   const { stdin, stdout } = child;

@@ -38,8 +38,7 @@ function literal(text: string): string {
   );
 }
 
-/** Resolves once the records are with syslog, or soon after in any case. */
-export async function log(session: Session, records: LogRecord[]): Promise<void> {
+async function send(session: Session, records: LogRecord[]): Promise<void> {
   if (records.length === 0 || !existsSync("/dev/log")) return;
   const { request, grant, account, from, verb } = session;
   const said = (["actor", "reason"] as const).flatMap((field) =>
@@ -60,4 +59,17 @@ export async function log(session: Session, records: LogRecord[]): Promise<void>
   const deadline = startDeadline(LOGGER_SECONDS);
   await unlessAborted(exitCodeOf(logger), deadline.signal);
   deadline.end();
+}
+
+const sending: Promise<void>[] = [];
+
+/** Resolves once the records are with syslog, or soon after in any case. A read need not wait for that. */
+export function log(session: Session, records: LogRecord[]): Promise<void> {
+  const sent = send(session, records);
+  sending.push(sent);
+  return sent;
+}
+
+export async function allLogged(): Promise<void> {
+  await Promise.allSettled(sending);
 }

@@ -36,7 +36,7 @@ export const NEVER_WRITTEN = words(`
   /etc/network* /etc/netplan /etc/NetworkManager /etc/dhcp* /etc/resolv* /etc/hosts* /etc/nftables* /etc/iptables /etc/ufw
   /etc/docker /etc/containerd /run/docker* /run/containerd /var/lib/containerd /var/lib/docker/volumes
   /var/lib/docker/overlay2 /var/lib/docker/image /var/lib/docker/plugins /var/lib/docker/containers/*/*.json
-  /etc/postern /run/postern /proc /sys
+  /etc/postern /run/postern /var/cache/postern /proc /sys
 `);
 
 /** Unit names, without their suffix. Only a .service or a .timer is ever started or stopped. */

@@ -60,7 +60,7 @@ function outlines({ grant }: Session): Record<string, OperationOutline> {
 
 export async function probe(session: Session): Promise<void> {
   const { grant, rootHalf } = session;
-  const logged = log(session, rootHalf ? [] : [{ event: "run", command: "probe" }]);
+  void log(session, rootHalf ? [] : [{ event: "run", command: "probe" }]);
   const { signal, end } = startDeadline(PROBE_SECONDS);
   const notes: string[] = [];
   const access = dockerAccess(grant.policy);
@@ -96,5 +96,4 @@ export async function probe(session: Session): Promise<void> {
     notes,
   };
   await session.reply(frame);
-  await logged;
 }

@@ -30,7 +30,7 @@ async function readHere(session: Session, lines: Judged[]): Promise<void> {
   const possible = lines.map((judged) =>
     privilegeOf(session, judged) === "requires" ? { ...judged, outcome: needsRoot(session, "this operation") } : judged,
   );
-  const logged = [log(session, possible.map(recordOf))];
+  void log(session, possible.map(recordOf));
   for (const judged of possible) {
     const { line, outcome } = judged;
     if (session.gone.aborted) break;
@@ -41,10 +41,9 @@ async function readHere(session: Session, lines: Judged[]): Promise<void> {
     const askedForRoot = !isRoot() && outcome.steps.some(({ stages }) => stages.some(({ sudo }) => sudo));
     const hints = askedForRoot ? [`${session.account.name} has no sudo here, so this ran without it`] : [];
     const { result } = await runLine(session, outcome, secondsOf(session, judged), hints);
-    if (result.refusal) logged.push(log(session, [recordOf({ line, outcome: result.refusal })]));
+    if (result.refusal) void log(session, [recordOf({ line, outcome: result.refusal })]);
     await session.reply(result);
   }
-  await Promise.all(logged);
 }
 
 export async function read(session: Session, lines: string[]): Promise<void> {

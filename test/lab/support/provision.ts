@@ -21,7 +21,7 @@ export function provisionScript(name: string, options: HostOptions, publicKey: s
   const users = Object.entries(options.users ?? { root: {} });
   const files = Object.entries(options.files ?? {});
   return [
-    "rm -rf /etc/ssh /etc/dropbear /etc/sudoers.d /etc/postern /var/lib/postern /var/lib/sudo",
+    "rm -rf /etc/ssh /etc/dropbear /etc/sudoers.d /etc/postern /var/lib/postern /var/cache/postern /var/lib/sudo",
     put("/etc/hostname", `${name}\n`),
     put("/etc/hosts", `127.0.0.1 localhost ${name}\n::1 localhost\n`),
     // No name server, so that a host never asks the network.
@@ -100,10 +100,17 @@ function sudoers(users: [string, UserOptions][], extra = ""): string[] {
 function shim(policy: HostOptions["policy"]): string[] {
   const launcher = readFileSync(repoPath("deploy/roles/postern/templates/launcher-env.j2"), "utf8");
   const bundle = readFileSync(repoPath("dist/postern-shim.cjs"), "utf8");
-  const text = launcher.replace("{{ postern_node_path }}", "/usr/bin/node") + bundle.replace(/^#!.*\n/, "");
+  const start = `${SHIM_PATH}-start.cjs`;
+  const firstLines = launcher
+    .replace("{{ postern_node_path }}", "/usr/bin/node")
+    .replace("{{ postern_settings.start }}", start);
+  const text = firstLines + bundle.replace(/^#!.*\n/, "");
   const policyText = typeof policy === "object" ? JSON.stringify({ version: 1, ...policy }) : policy;
   return [
+    put(start, readFileSync(repoPath("dist/postern-shim-start.cjs"), "utf8")),
     put(SHIM_PATH, text, { mode: 0o755 }),
     ...(policyText === undefined ? [] : [put("/etc/postern/policy.json", policyText)]),
+    // Leaves the compiled code, and nothing in syslog. It fails on a host without Node.
+    `mv /dev/log /dev/log.off; SSH_ORIGINAL_COMMAND='read ls / | head -1' ${SHIM_PATH} >/dev/null 2>&1 || true; mv /dev/log.off /dev/log`,
   ];
 }

@@ -199,6 +199,7 @@ def postern_settings(given, folders):
         "key_name": key_name,
         "install_dir": install_dir,
         "shim": f"{install_dir}/postern-shim",
+        "start": f"{install_dir}/postern-shim-start.cjs",
         "node_dir": f"{'/usr/local/lib' if install_dir == DEFAULT_INSTALL_DIR else install_dir}/postern-node",
         "record_file": f"/etc/postern/keys/{user}@{key_name}.json",
         # sudo skips a file with a dot in its name.

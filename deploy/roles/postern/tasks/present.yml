@@ -33,6 +33,14 @@
     mode: "0755"
   loop: "{{ postern_host.missing_folders }}"
 
+- name: Install the file that starts the shim from its compiled code
+  ansible.builtin.copy:
+    src: "{{ role_path }}/../../../dist/postern-shim-start.cjs"
+    dest: "{{ postern_settings.start }}"
+    owner: root
+    group: "0"
+    mode: "0644"
+
 # `copy` renames the new file into place, so a request sees the old shim or the new one, never a part.
 - name: Install the shim
   ansible.builtin.copy:

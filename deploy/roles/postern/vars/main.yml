@@ -3,7 +3,8 @@ postern_python: ["{{ ansible_facts.python.executable }}", -I, "-"]
 postern_host: "{{ postern_survey.stdout | from_json }}"
 
 # The kernel reads 255 bytes of a first line, and the rest of this one takes about half of them.
-postern_launcher: "launcher-{{ 'env' if postern_host.long_shebang and postern_node_path | length <= 120 else 'sh' }}.j2"
+postern_launcher: >-
+  launcher-{{ 'env' if postern_host.long_shebang and (postern_node_path ~ postern_settings.start) | length <= 120 else 'sh' }}.j2
 postern_shim_text: >-
   {{ lookup('ansible.builtin.template', postern_launcher)
      ~ lookup('ansible.builtin.file', postern_settings.bundle, rstrip=false).partition(postern_newline)[2] }}

@@ -1,0 +1,69 @@
+// postern-shim-start.cjs: the installed shim's first line names this file, and this file runs the shim. It only saves
+// time, by keeping V8's compiled code between requests. `node postern-shim` does the same without it.
+import {
+  closeSync,
+  fstatSync,
+  fsyncSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { Script } from "node:vm";
+
+const CACHE_FOLDER = "/var/cache/postern";
+const CACHE = `${CACHE_FOLDER}/shim.v8`;
+
+const onlyRootWrites = (path: string): boolean => {
+  const { uid, mode } = lstatSync(path);
+  return uid === 0 && (mode & 0o022) === 0;
+};
+
+/** The cache is code, so it counts only if root made it, and made it from this very file. */
+function readCache(stamp: string): Buffer | undefined {
+  try {
+    if (!["/var/cache", CACHE_FOLDER, CACHE].every(onlyRootWrites)) return undefined;
+    const cache = readFileSync(CACHE);
+    return cache.toString("latin1", 0, stamp.length) === stamp ? cache.subarray(stamp.length) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function writeCache(stamp: string, script: Script): void {
+  const draft = `${CACHE}.${process.pid}`;
+  try {
+    mkdirSync(CACHE_FOLDER, { recursive: true, mode: 0o755 });
+    if (!["/var/cache", CACHE_FOLDER].every(onlyRootWrites)) return;
+    const descriptor = openSync(draft, "w", 0o644);
+    try {
+      writeFileSync(descriptor, Buffer.concat([Buffer.from(stamp), script.createCachedData()]));
+      fsyncSync(descriptor);
+      renameSync(draft, CACHE);
+    } finally {
+      rmSync(draft, { force: true });
+    }
+  } catch {
+    // A full or read-only disk costs only speed.
+  }
+}
+
+// From here on the process looks as if Node had been given the shim, and this file as an option.
+process.execArgv.push(...process.argv.splice(1, 1));
+const filename = process.argv[1] ?? "";
+const shim = openSync(filename, "r");
+const { ino, size, mtimeMs, ctimeMs } = fstatSync(shim);
+// A multiple of 8, since V8 would copy data that is not aligned.
+const stamp = `1 ${process.version} ${ino} ${size} ${mtimeMs} ${ctimeMs}`.padEnd(128);
+const source = `(function (require) { //${readFileSync(shim, "utf8")}\n})`;
+closeSync(shim);
+
+const cachedData = readCache(stamp);
+const script = new Script(source, { filename, cachedData });
+// At the exit, so that the cache holds the functions that a request runs.
+if ((!cachedData || script.cachedDataRejected) && process.getuid?.() === 0)
+  process.on("exit", () => writeCache(stamp, script));
+script.runInThisContext()(require);

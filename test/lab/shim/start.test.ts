@@ -1,0 +1,35 @@
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { createLab, SHIM_PATH } from "../index.ts";
+
+const CACHE = "/var/cache/postern/shim.v8";
+const lab = await createLab();
+after(() => lab.close());
+const host = await lab.startHost({ users: { guest: {}, root: {} }, policy: {} });
+const usage = async (user) => /There is no (\w+)/.exec((await host.ssh("bogus", { user })).stderr)?.[1];
+
+test("an edit of the shim takes effect at once, even one that keeps its size and its date", async () => {
+  await host.sh(`test -s ${CACHE}; touch -r ${SHIM_PATH} /tmp/date`);
+  await host.sh(
+    `sed 's/There is no shell/There is no SHELL/' ${SHIM_PATH} > /tmp/edited; cat /tmp/edited > ${SHIM_PATH}; touch -r /tmp/date ${SHIM_PATH}`,
+  );
+  assert.equal(await usage("guest"), "SHELL");
+});
+
+test("only root makes the compiled code, and it is used only while nobody else could have", async () => {
+  await host.sh(`rm ${CACHE}; chmod 777 /var/cache/postern`);
+  await Promise.all([usage("guest"), usage("root")]);
+  await host.sh(`test ! -e ${CACHE}; chmod 755 /var/cache/postern`);
+  await usage("root");
+  // Marks the compiled code, to see when it is what runs.
+  await host.sh(`LC_ALL=C sed -i 's/There is no SHELL/There is no cache/' ${CACHE}`);
+  assert.equal(await usage("guest"), "cache");
+  for (const spoil of [
+    `chown guest ${CACHE}`,
+    `chown root ${CACHE}; chmod 666 ${CACHE}`,
+    `chmod 644 ${CACHE}; chown guest /var/cache/postern`,
+  ]) {
+    await host.sh(spoil);
+    assert.equal(await usage("guest"), "SHELL", spoil);
+  }
+});
