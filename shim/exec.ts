@@ -31,7 +31,7 @@ export interface Options {
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
 
-const searchPath = (policy: Policy): string[] => [...(policy.path ?? []), ...FIXED_PATH];
+export const searchPath = (policy: Policy): string[] => [...(policy.path ?? []), ...FIXED_PATH];
 
 /** Never runs what another account could have put there. */
 function isSafeProgram(path: string): boolean {

@@ -9,11 +9,13 @@ export const DEFAULT_READ_PATHS = `
   /etc/rsyslog.conf /etc/rsyslog.d /etc/sysctl.conf /etc/sysctl.d /etc/security/limits.conf /etc/security/limits.d
   /etc/apt/sources.list /etc/apt/sources.list.d /etc/apt/apt.conf.d /etc/ssh/sshd_config /etc/ssh/sshd_config.d
   /etc/ssl/certs /usr/share/ca-certificates /etc/letsencrypt/live /etc/letsencrypt/archive /etc/letsencrypt/renewal
+  /etc/mosquitto/mosquitto.conf
 
   /etc/*release /usr/lib/os-release /etc/debian_version /etc/issue /etc/hostname /etc/hosts /etc/timezone /etc/fstab
   /etc/mtab /etc/passwd /etc/group /etc/nsswitch.conf /etc/services /etc/network/interfaces /etc/resolv.conf
   /run/systemd/resolve/*resolv.conf /run/resolvconf/resolv.conf /run/NetworkManager/*resolv.conf
-  /run/reboot-required* /var/run/reboot-required*
+  /run/reboot-required* /var/run/reboot-required* /etc/default/docker /etc/default/grub
+  /boot/config.txt /boot/cmdline.txt /boot/firmware/config.txt /boot/firmware/cmdline.txt
 
   /proc/cpuinfo /proc/meminfo /proc/loadavg /proc/uptime /proc/version /proc/stat /proc/vmstat /proc/swaps /proc/mdstat
   /proc/mounts /proc/diskstats /proc/partitions /proc/filesystems /proc/interrupts /proc/modules /proc/cmdline

@@ -1,5 +1,5 @@
 // Words a catalog refusal: every word at fault, and the nearest form that is allowed.
-import { buildArgv } from "./call.ts";
+import { buildArgv, type Call } from "./call.ts";
 import type { Advice, Entry } from "./entry.ts";
 import { type Attempt, programsOf } from "./match.ts";
 import type { Fault } from "./match-flags.ts";
@@ -27,14 +27,14 @@ function isOneSlipFrom(typed: string, known: string): boolean {
   return known.length > 3 && (a.slice(1) === b || a === b.slice(1) || a.slice(1) === b.slice(1) || swapped === b);
 }
 
-function findAdvice(words: string[], advice: readonly Advice[], longerThan: number): Refusal | undefined {
-  const plain = words.filter((word) => !word.startsWith("-"));
+/** Each of `readings` is one way to take the command's first words. */
+function findAdvice(readings: string[][], advice: readonly Advice[], longerThan: number): Refusal | undefined {
   const fitting = advice.flatMap((item) =>
     item.commands
       .map((command) => ({ item, command, named: command.split(" ") }))
       .filter(
         ({ named }) =>
-          named.length > longerThan && [words, plain].some((typed) => named.every((word, at) => typed[at] === word)),
+          named.length > longerThan && readings.some((typed) => named.every((word, at) => typed[at] === word)),
       ),
   );
   const [best] = fitting.sort((a, b) => b.named.length - a.named.length);
@@ -54,24 +54,44 @@ function unknownCommand(program: string, entries: readonly Entry[]): Refusal {
   return refuse("catalog", `${shown(program)} is not an allowed command. ${next}`, clip(program, 80));
 }
 
+/** The entries that the words so far could still lead to, as in `zfs list|get|mount`. */
+function listSiblings(attempts: Attempt[], { named }: Attempt): string {
+  const stem = named.join(" ");
+  const names = attempts.filter((each) => each.named.length === named.length).map(({ entry }) => entry.name);
+  const below = names.filter((name) => name.startsWith(`${stem} `)).map((name) => name.split(" ")[named.length]);
+  const others = names.filter((name) => !name.startsWith(`${stem} `));
+  return clip([...others, ...(below.length > 0 ? [`${stem} ${[...new Set(below)].join("|")}`] : [])].join(", "), 600);
+}
+
 function unknownSubcommand(attempts: Attempt[], furthest: Attempt): Refusal {
-  const nearest = attempts.filter(({ named }) => named.length === furthest.named.length).map(({ entry }) => entry.name);
   const typed = [...furthest.named, ...(furthest.stray === undefined ? [] : [shown(furthest.stray)])].join(" ");
   const faults = furthest.faults.length > 0 ? ` Also, ${listFaults(furthest.faults)}.` : "";
-  const message = `${typed} is not an allowed command.${faults} Nearest allowed: ${clip(nearest.join(", "), 600)}.`;
+  const message = `${typed} is not an allowed command.${faults} Nearest allowed: ${listSiblings(attempts, furthest)}.`;
   return refuse("catalog", message, typed, ...furthest.faults.slice(0, MOST_FAULTS).map(({ word }) => word));
 }
 
-function faultyWords({ entry, call, faults }: Attempt): Refusal {
+/** The command without the flags at fault. Where that would be refused too, what it still lacks. */
+function mended(call: Call): string {
+  const lack = call.entry.judge?.(call, { policy: undefined, cwd: "/", onHost: false });
+  if (lack?.kind === "catalog") return `${usageOf(call.entry)}, but: ${lack.message}`;
+  const globs = call.operands.flatMap(({ value, glob }) => (glob && /^[\w./*?-]+$/.test(value) ? value : []));
+  return buildArgv(call)
+    .filter((word) => !call.entry.always?.includes(word))
+    .map((word) => (globs.includes(word) ? word : quote(word)))
+    .join(" ");
+}
+
+function nearestForm(attempts: Attempt[], furthest: Attempt): string {
+  const { entry, call, faults } = furthest;
   const onlyFlags = faults.every(({ why }) => /^is not (an allowed flag|allowed:)/.test(why));
-  const always = entry.always ?? [];
-  const nearest =
-    call && onlyFlags
-      ? buildArgv(call)
-          .filter((word) => !always.includes(word))
-          .map(quote)
-          .join(" ")
-      : usageOf(entry);
+  if (call && onlyFlags) return mended(call);
+  // A word after a command that takes none was meant as a sub-command.
+  return entry.operands ? usageOf(entry) : listSiblings(attempts, furthest);
+}
+
+function faultyWords(attempts: Attempt[], furthest: Attempt): Refusal {
+  const { entry, faults } = furthest;
+  const nearest = nearestForm(attempts, furthest);
   const flags = faults.some(({ why }) => why === "is not an allowed flag") ? flagUsage(entry.flags).join(", ") : "";
   const message = `${entry.name}: ${listFaults(faults)}. Nearest allowed: ${clip(nearest, 300)}${flags && ` (flags: ${clip(flags, 500)})`}`;
   return refuse(
@@ -88,9 +108,11 @@ export function explainMismatch(
   advice: readonly Advice[],
 ): Refusal {
   const [best] = attempts;
-  const advised = findAdvice(words, advice, best?.call ? best.named.length : 0);
-  if (!best) return { ...(advised ?? unknownCommand(words[0] ?? "", entries)), cause: "unknown_command" };
-  if (advised) return advised;
-  const furthest = attempts.reduce((a, b) => (b.named.length > a.named.length ? b : a));
-  return furthest.call ? faultyWords(furthest) : unknownSubcommand(attempts, furthest);
+  const furthest = best && attempts.reduce((a, b) => (b.named.length > a.named.length ? b : a));
+  const readings = [words, words.filter((word) => !word.startsWith("-"))];
+  // This one leaves out the operands of a prefix, such as the container in `docker exec web cat`.
+  if (furthest?.stray) readings.push([...furthest.named, furthest.stray]);
+  const advised = findAdvice(readings, advice, best?.call ? best.named.length : 0);
+  if (!furthest) return { ...(advised ?? unknownCommand(words[0] ?? "", entries)), cause: "unknown_command" };
+  return advised ?? (furthest.call ? faultyWords : unknownSubcommand)(attempts, furthest);
 }

@@ -27,11 +27,12 @@ const COMPARISONS = ["=", "==", "!=", "-eq", "-ne", "-lt", "-le", "-gt", "-ge"];
 
 function condition(closing: ValueType[]): Grammar {
   return {
-    usage: `[!] ${FILE_TESTS.join("|")} PATH | -n|-z TEXT | TEXT ${COMPARISONS.join("|")} TEXT${closing.length ? " ]" : ""}`,
+    usage: `[!] ${FILE_TESTS.join("|")} PATH | PATH -nt|-ot PATH | -n|-z TEXT | TEXT ${COMPARISONS.join("|")} TEXT${closing.length ? " ]" : ""}`,
     slots(words) {
       const negation = words[0] === "!" ? [keyword("!")] : [];
       const [first = "", second = ""] = words.slice(negation.length);
       if (COMPARISONS.includes(second)) return [...negation, literal, keyword(...COMPARISONS), literal, ...closing];
+      if (second === "-nt" || second === "-ot") return [...negation, namePath, keyword(second), namePath, ...closing];
       if (first === "-n" || first === "-z") return [...negation, keyword(first), literal, ...closing];
       return [...negation, keyword(...FILE_TESTS), namePath, ...closing];
     },
@@ -80,6 +81,7 @@ export const GLUE: Entry[] = [
   }),
   read("which", {
     spellings: ["which", "command -v", "type -p", "type -P"],
+    flags: toggles("-a"),
     operands: [some(name)],
     runner: "which",
     note: "Looks in the shim's fixed PATH.",
@@ -102,6 +104,7 @@ export const GLUE_ADVICE: Advice[] = [
     advice:
       "the host runs no shell or script. Send the commands themselves, several with --batch, and process their output locally",
   },
+  { commands: ["type", "command -V", "whereis"], kind: "catalog", advice: "use which NAME" },
   {
     commands: list("env printenv export set unset"),
     kind: "catalog",

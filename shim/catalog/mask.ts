@@ -25,7 +25,7 @@ const RULES: RegExp[] = [
     "gi",
   ),
   new RegExp(
-    `((?:--[\\w-]{0,32}?${SECRET_NAME}|requirepass|masterauth|identified by|with password)[ \\t]{1,8})(${QUOTED}|[^ \\t\\r\\n-][^ \\t\\r\\n]*)`,
+    `((?:--[\\w-]{0,32}?${SECRET_NAME}|requirepass|masterauth|remote_password|bridge_psk|identified by|with password)[ \\t]{1,8})(${QUOTED}|[^ \\t\\r\\n-][^ \\t\\r\\n]*)`,
     "gi",
   ),
   new RegExp(`(<[\\w.-]{0,32}?${SECRET_NAME}>)([^<\\n]{1,4096})(?=</)`, "gi"),

@@ -1,6 +1,6 @@
 // Finds the catalog entry that a command's words name, and reads them into typed values.
 import type { Call, Level } from "./call.ts";
-import type { Entry, Prefix, Slot } from "./entry.ts";
+import type { Entry, Prefix } from "./entry.ts";
 import { type Fault, type FlagTable, flagTable, looksLikeFlag, readFlagWord } from "./match-flags.ts";
 import { matchOperands, repeatsOf } from "./match-operands.ts";
 import type { Tier } from "./operation-schema.ts";
@@ -92,6 +92,7 @@ function readRest(reader: Reader, entry: Entry, level: Level): void {
   const isDashedOperand = (word: string): boolean =>
     Array.isArray(grammar) && grammar.map(repeatsOf).some(({ type }) => type.dashed && type.test(word));
   const words: Word[] = [];
+  const afterFaultyFlag = new Set<Word | undefined>();
   let flagsEnded = false;
   for (let word = reader.words[reader.at]; word; word = reader.words[++reader.at]) {
     if (word.text === "--" && !flagsEnded && !entry.flagsFirst) {
@@ -110,14 +111,17 @@ function readRest(reader: Reader, entry: Entry, level: Level): void {
     level.flags.push(...reading.flags);
     reader.faults.push(...reading.faults);
     if (reading.tookNext) reader.at++;
+    else if (reading.faults.length > 0) afterFaultyFlag.add(reader.words[reader.at + 1]);
   }
-  const slots: Slot[] = Array.isArray(grammar)
-    ? grammar
-    : grammar.slots(
-        words.map(({ text }) => text),
-        level.flags,
-      );
-  const { operands, faults } = matchOperands(words, slots);
+  const match = (some: Word[]): ReturnType<typeof matchOperands> => {
+    const texts = some.map(({ text }) => text);
+    return matchOperands(some, Array.isArray(grammar) ? grammar : grammar.slots(texts, level.flags));
+  };
+  const whole = match(words);
+  // The line is refused by now. What was that flag's value should not get the other operands blamed.
+  const rest = words.filter((word) => !afterFaultyFlag.has(word));
+  const retried = rest.length > 0 && rest.length < words.length ? match(rest) : whole;
+  const { operands, faults } = retried.faults.length < whole.faults.length ? retried : whole;
   level.operands = operands;
   reader.faults = reader.faults.concat(faults);
 }

@@ -34,7 +34,7 @@ export const NEVER_WRITTEN = words(`
   .profile .bashrc .bash_* .zshenv .zshrc .zprofile .zlog* .cshrc .tcshrc .login .kshrc .config/fish .pam_environment
   /etc/profile* /etc/bash* /etc/zsh* /etc/csh* /etc/fish /etc/environment* /etc/skel
   /etc/network* /etc/netplan /etc/NetworkManager /etc/dhcp* /etc/resolv* /etc/hosts* /etc/nftables* /etc/iptables /etc/ufw
-  /etc/docker /etc/containerd /run/docker* /run/containerd /var/lib/containerd /var/lib/docker/volumes
+  /etc/docker /etc/containerd /run/docker* /var/run/docker* /run/containerd /var/lib/containerd /var/lib/docker/volumes
   /var/lib/docker/overlay2 /var/lib/docker/image /var/lib/docker/plugins /var/lib/docker/containers/*/*.json
   /etc/postern /run/postern /var/cache/postern /proc /sys
 `);

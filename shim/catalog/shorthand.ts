@@ -1,6 +1,15 @@
 // Short ways to write long flag tables, sibling commands and the rules that many entries share.
 import { type Call, hasFlag } from "./call.ts";
-import { type Definition, type Entry, type FlagRule, type Flags, read, toggle, type ValueType } from "./entry.ts";
+import {
+  type Advice,
+  type Definition,
+  type Entry,
+  type FlagRule,
+  type Flags,
+  read,
+  toggle,
+  type ValueType,
+} from "./entry.ts";
 import { type Refusal, refuse } from "./refusal.ts";
 
 export const wordsOf = (list: string): string[] => list.trim().split(/\s+/);
@@ -24,6 +33,8 @@ export function reads(names: string[], definition: Definition): Entry[] {
 
 export const subcommands = (program: string, list: string): string[] =>
   wordsOf(list).map((subcommand) => `${program} ${subcommand}`);
+
+export const instead = (advice: string, ...commands: string[]): Advice => ({ commands, kind: "catalog", advice });
 
 /** A `judge` that wants at least one of the flags. */
 export function needsFlag(list: string, advice: string): (call: Call) => Refusal | undefined {

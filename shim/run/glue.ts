@@ -3,7 +3,7 @@ import { constants, promises as fs, type Stats } from "node:fs";
 import { hasFlag, operandValues } from "../catalog/call.ts";
 import { isRefusal, type Refusal } from "../catalog/refusal.ts";
 import { secondsIn } from "../catalog/values.ts";
-import { findProgram, runProgram } from "../exec.ts";
+import { findProgram, runProgram, searchPath } from "../exec.ts";
 import { holdPath, isHeld } from "../paths/open.ts";
 import { pause } from "../time.ts";
 import type { Io, Runner } from "./runner.ts";
@@ -31,6 +31,19 @@ async function testFile(operator: string, path: string, io: Io): Promise<boolean
   );
   await held.handle.close();
   return KINDS[operator]?.(held.stats) ?? reachable;
+}
+
+/** A missing file counts as older than any other. */
+async function isNewer(paths: string[], io: Io): Promise<boolean | Refusal> {
+  const times: number[] = [];
+  for (const path of paths) {
+    const held = await holdPath(path, "name", io);
+    if (isRefusal(held)) return held;
+    if (isHeld(held)) await held.handle.close();
+    times.push(isHeld(held) ? held.stats.mtimeMs : Number.NEGATIVE_INFINITY);
+  }
+  const [first = 0, second = 0] = times;
+  return first > second;
 }
 
 const printing = (text: (io: Io) => string): Runner => ({ run: (_, io) => send(io.stdout, text(io)).then(() => 0) });
@@ -67,19 +80,26 @@ export const GLUE_RUNNERS: Record<string, Runner> = {
     async run(call, io) {
       const words = operandValues(call).slice(0, call.entry.name === "[" ? -1 : undefined);
       const negated = words[0] === "!";
-      const [operator = "", ...paths] = words.slice(Number(negated));
-      if (!call.operands.some(({ type }) => type.path)) return runProgram(["test", ...words], io);
-      if (paths.length > 1) return send(io.stderr, "test: too many arguments\n").then(() => 2);
-      const holds = await testFile(operator, paths[0] ?? "", io);
+      const paths = call.operands.flatMap(({ type, value }) => (type.path ? value : []));
+      if (paths.length === 0) return runProgram(["test", ...words], io);
+      const operator = call.operands.slice(Number(negated)).find(({ type }) => !type.path)?.value ?? "";
+      const compares = operator === "-nt" || operator === "-ot";
+      if (paths.length > (compares ? 2 : 1)) return send(io.stderr, "test: too many arguments\n").then(() => 2);
+      const holds = await (compares
+        ? isNewer(operator === "-nt" ? paths : paths.reverse(), io)
+        : testFile(operator, paths[0] ?? "", io));
       return isRefusal(holds) ? holds : Number(holds === negated);
     },
   },
   sleep: { run: (call, io) => pause(secondsIn(operandValues(call).join("")), io.signal).then(() => 0) },
   which: {
     async run(call, io) {
-      const paths = operandValues(call).map((name) => findProgram(name, io.policy));
-      await send(io.stdout, paths.map((path) => (path ? `${path}\n` : "")).join(""));
-      return Number(paths.includes(undefined));
+      const found = operandValues(call).map((name) =>
+        searchPath(io.policy).flatMap((folder) => findProgram(`${folder}/${name}`, io.policy) ?? []),
+      );
+      const shown = found.flatMap((paths) => (hasFlag(call, "-a") ? paths : paths.slice(0, 1)));
+      await send(io.stdout, shown.map((path) => `${path}\n`).join(""));
+      return Number(found.some((paths) => paths.length === 0));
     },
   },
 };

@@ -75,7 +75,8 @@ function judgeSpelling(call: Call, { folder, files }: Selection, policy: Policy)
   // lists its projects, and not where every account can write.
   const doubtful = (call.entry.class === "write" && policy.compose_projects) || isUnder(SHARED_FOLDERS, folder);
   if (named || !doubtful) return judgeDown(call, folder, named);
-  return refuseUnnamed(folder, "is not named in the policy, so a host accepts it only if its engine knows the project");
+  const why = "is not named in the policy, so a host accepts it only if its engine knows the project";
+  return judgeDown(call, folder, named) ?? refuseUnnamed(folder, why);
 }
 
 /** On the host, the runner asks the engine and follows links instead. */

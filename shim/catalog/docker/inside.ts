@@ -18,7 +18,7 @@ import {
 } from "../entry.ts";
 import { judgeProtected } from "../path-rules.ts";
 import { needsFlag, switches } from "../shorthand.ts";
-import { between, count, matching, name, oneOf, text } from "../values.ts";
+import { between, count, listOf, matching, name, oneOf, text } from "../values.ts";
 import { compose } from "./compose.ts";
 import { judgeProject } from "./compose-project.ts";
 import { PS_USAGE, psSlots } from "./processes.ts";
@@ -111,7 +111,7 @@ export const INSIDE: Entry[] = [
   }),
   ...["redis-cli", "valkey-cli"].flatMap((program) =>
     inside(program, {
-      flags: { "-h": localHost, "-p": portNumber, "-n": count, ...toggles("--raw", "--no-raw") },
+      flags: { "-h": localHost, "-p": portNumber, "-n": count, ...toggles("--raw", "--no-raw", "--no-auth-warning") },
       operands: { usage: "ping | info [SECTION]... | dbsize | slowlog get [N] | slowlog len", slots: redisSlots },
       accepts: [`${program} INFO memory`],
       refuses: [`${program} slowlog reset`, `${program} config get requirepass`],
@@ -123,6 +123,8 @@ export const INSIDE: Entry[] = [
         "-u, --user": name,
         "-h, --host": localHost,
         "-P, --port": portNumber,
+        "--protocol": oneOf("tcp", "TCP", "socket", "SOCKET"),
+        "--connect-timeout": between(1, 60),
         ...toggles("-s, --silent", "-v, --verbose"),
       },
       operands: [some(oneOf("ping", "status", "processlist", "extended-status", "version"))],
@@ -144,7 +146,14 @@ export const INSIDE: Entry[] = [
   ...inside("ls", {
     flags: {
       ...switches("-l -a -A -h -d -n -t -r -S -1 -i -s -F -p -g -o -c -u -k -L -Z"),
-      ...toggles("--all", "--almost-all", "--human-readable", "--full-time", "--group-directories-first"),
+      ...toggles(
+        "--all",
+        "--almost-all",
+        "--human-readable",
+        "--numeric-uid-gid",
+        "--full-time",
+        "--group-directories-first",
+      ),
       "--time-style": oneOf("full-iso", "long-iso", "iso"),
       "--color": { value: oneOf("never", "auto", "always"), optional: "attached", dropped: true },
       "-R, --recursive": never("It could enter a folder of secrets. List one folder at a time."),
@@ -160,7 +169,12 @@ export const INSIDE: Entry[] = [
     refuses: ["id root daemon"],
   }),
   ...inside("df", {
-    flags: toggles("-h, --human-readable", "-H", "-i, --inodes", "-k", "-m", "-T", "-P", "-a", "-l", "--total"),
+    flags: {
+      ...toggles("-h, --human-readable", "-H", "-i, --inodes", "-k", "-m", "-T", "-P", "-a", "-l", "--total"),
+      "-t, --type": name,
+      "-x, --exclude-type": name,
+      "--output": { value: listOf(name), optional: "attached" },
+    },
     operands: [any(innerPath)],
     accepts: ["df -h /dev/shm"],
     refuses: ["df --sync"],

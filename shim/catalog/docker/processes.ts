@@ -2,9 +2,9 @@
 // word that it can't place as BSD options, so only whole known forms are listed.
 import type { Slot, ValueType } from "../entry.ts";
 import { optional } from "../entry.ts";
-import { listOf, matching, oneOf } from "../values.ts";
+import { count, listOf, matching, oneOf } from "../values.ts";
 
-const STYLES = "aux auxf auxw auxww ax axf faux w ww -aux -ef -efH -efww -eF -elf -e -A -a -f -l -w";
+const STYLES = "aux auxf auxw auxww auxwf auxfw auxfww ax axf faux w ww -aux -ef -efH -efww -eF -elf -e -A -a -f -l -w";
 const WITH_COLUMNS = ["-o", "-eo", "-Ao", "axo"];
 const COLUMN =
   "(pid|ppid|pgid|uid|gid|user|group|stat|state|%cpu|pcpu|%mem|pmem|rss|vsz|nlwp|ni|nice|tty|time|etime|etimes|" +
@@ -17,8 +17,10 @@ const sorting = dashed(
   matching("--sort=COLUMN", "an order such as --sort=-%mem", new RegExp(`^--sort=[-+]?${COLUMN}$`)),
 );
 
-export const PS_USAGE = "[aux|-ef|-eo COLUMNS] [--sort=COLUMN]";
+export const PS_USAGE = "[aux|-ef|-eo COLUMNS] [--sort=COLUMN] | -p PID [-o COLUMNS]";
 
-export function psSlots([first = ""]: string[]): Slot[] {
+export function psSlots([first = "", , third]: string[]): Slot[] {
+  if (first === "-p" || first === "-fp")
+    return [dashed(oneOf(first)), listOf(count), ...(third ? [dashed(oneOf("-o")), columns] : [])];
   return WITH_COLUMNS.includes(first) ? [style, columns, optional(sorting)] : [optional(style), optional(sorting)];
 }

@@ -33,6 +33,7 @@ const grep = (name: string): Entry =>
     flags: {
       ...matchingFlags,
       ...toggles("-r, --recursive", "-R, --dereference-recursive"),
+      "-d, --directories": { value: text, never: "use -r to enter folders, or -s to pass over them in silence" },
       "--include": wildcard,
       "--exclude": wildcard,
       "--exclude-dir": wildcard,

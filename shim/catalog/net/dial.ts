@@ -58,6 +58,7 @@ export const DIAL: Entry[] = [
       ...each(oneOf("/dev/null", "-"), "-o,--output -D,--dump-header"),
       "--resolve": pin,
       "--max-redirs": between(0, 50),
+      "-G, --get": dropped,
       "--noproxy": { ...dropped, value: text },
       ...each(
         never("Only GET and HEAD are sent, with no body."),

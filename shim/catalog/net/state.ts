@@ -18,6 +18,7 @@ const ip: Prefix = {
     ...switches(
       "-4 -6 -br,-brief,--brief -s,-stats,-statistics -d,-details -o,-oneline -j,-json,--json -p,-pretty -h,-human -r,-resolve -c,-color",
     ),
+    "--color": { value: oneOf("never", "auto", "always"), optional: "attached", dropped: true },
     "-f, -family": oneOf("inet", "inet6", "link"),
   },
 };

@@ -1,5 +1,5 @@
 import type { Advice, Entry } from "../entry.ts";
-import { subcommands, wordsOf } from "../shorthand.ts";
+import { instead, subcommands, wordsOf } from "../shorthand.ts";
 import { DISKS } from "./disks.ts";
 import { HARDWARE } from "./hardware.ts";
 import { HOST } from "./host.ts";
@@ -48,7 +48,25 @@ export const SYSTEM_ADVICE: Advice[] = [
     advice: "Signals are not sent. Stop or restart the unit or the container that owns the process.",
   },
   { commands: wordsOf("htop btop atop glances"), kind: "catalog", advice: "It needs a terminal. Use top -b -n 1." },
-  { commands: ["iotop"], kind: "catalog", advice: "Use pidstat -d 1 3, or iostat -x 1 3." },
+  instead("Use pidstat -d 1 3, or iostat -x 1 3.", "iotop"),
+  instead("Use cat /proc/PID/limits for the process in question.", "ulimit"),
+  instead(
+    "Use timedatectl, or chronyc tracking. No tier sets the clock.",
+    "hwclock",
+    "ntpq",
+    "ntpdate",
+    "chronyc makestep",
+  ),
+  instead("Use cat /etc/exports on the server, and findmnt -t nfs,nfs4 on a client.", "exportfs", "showmount"),
+  instead("Use ss -tnp 'sport = :445', and the logs in /var/log/samba.", "smbstatus"),
+  instead("Use ls -l /var/lib/snapd/snaps for what is installed.", "snap"),
+  instead(
+    "Such a change takes a person or a site operation.",
+    ...wordsOf("umount swapoff logrotate certbot modprobe"),
+    ...subcommands("zfs", "set create snapshot"),
+    ...subcommands("zpool", "clear import online"),
+    ...["mount -a", "mount -o", "sysctl -w", "smartctl -t", "dpkg --configure"],
+  ),
   {
     commands: ["apt", "apt-get"].flatMap((program) => subcommands(program, "update install remove purge")),
     kind: "catalog",

@@ -48,11 +48,11 @@ export const VOLUMES: Entry[] = [
     accepts: ["zpool scrub tank"],
     refuses: ["zpool scrub -w tank"],
   }),
-  read("zfs list", {
+  ...reads(subcommands("zfs", "list holds userspace"), {
     flags: zfsTable,
     operands: [any(dataset)],
-    accepts: ["zfs list -t snapshot -r tank"],
-    refuses: ["zfs destroy tank/a"],
+    accepts: ["-H tank/media@weekly"],
+    refuses: ["'tank;a'"],
   }),
   read("zfs get", {
     flags: zfsTable,

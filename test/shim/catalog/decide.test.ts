@@ -33,6 +33,21 @@ test("a refusal names every word at fault, and the nearest allowed form", () => 
   assert.match(refusal.message, /Did you mean uptime/);
 });
 
+test("a refusal leads to a form that works, and blames no innocent word", () => {
+  const messages = {
+    "docker exec web cat /etc/hosts": /Files in containers are not read/,
+    "docker manifest inspect web": /Nearest allowed: .*docker ps\|logs\|.*\|compose\|exec\.$/,
+    "systemctl force-reload nginx": /Nearest allowed: systemctl, systemctl status\|.*\|reload\|/,
+    "apt-get upgrade -y": /Add -s/,
+    "ls -C /var/log/*.gz": /Nearest allowed: ls \/var\/log\/\*\.gz /,
+    "umount /mnt/nas": /takes a person/,
+    "cd /srv/other && docker compose down": /nothing could bring it up again/,
+    "chmod 666 /var/run/docker.sock": /No policy changes that/,
+  };
+  for (const [line, message] of Object.entries(messages)) assert.match(judged(line).refusal.message, message);
+  assert.deepEqual(judged("curl -d x=1 http://localhost/health").refusal.words, ["-d"]);
+});
+
 test("a line is a write if any part is, at the highest tier of its parts", () => {
   const { class: kind, tier, entries } = judged("uptime; docker restart web || docker pull nginx:1");
   assert.deepEqual([kind, tier, entries], ["write", 3, ["uptime", "docker restart", "docker pull"]]);

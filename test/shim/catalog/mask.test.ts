@@ -33,6 +33,8 @@ test("secrets with a telling name or shape are hidden", () => {
     `pi 13 mysqldump -u root -p${S} app`,
     `pi 14 redis-cli -h x -a ${S} ping`,
     `requirepass ${S}`,
+    `remote_password ${S}`,
+    `bridge_psk ${S}`,
     `//nas/media /mnt cifs username=pi,password=${S},uid=1000 0 0`,
     `PrivateKey = ${S}`,
     `AWS_SECRET_ACCESS_KEY=${S}`,

@@ -48,6 +48,8 @@ const AS_IN_BASH = [
   "cd nowhere 2>/dev/null || echo lost; cat a.log",
   "test -f a.log && test ! -d a.log && test -s a.log && test -L link && test -r sub && echo all",
   "[ -e nothing ]; echo $?; [ a = b ]; echo $?; [ $? -eq 0 ] && [ -z '' ]",
+  "[ a.log -nt /usr/bin/env ]; echo $?; test a.log -ot /usr/bin/env; echo $?; [ ! nothing -nt a.log ]; echo $?",
+  "which -a cat no-such-program; echo $?",
   "which cat no-such-program; echo $?; command -v ls",
   "sleep 0.05; timeout 0.1 sleep 5; echo $?",
   "cat *.log; cat s*/[a-c].log; cat none*.log 2>/dev/null; ls -d */ .h*",

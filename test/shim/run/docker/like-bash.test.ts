@@ -14,7 +14,8 @@ const INSIDE = [
   "nginx -s reload",
   "ls -l /config",
   "id -u",
-  "df -h /",
+  "df -h -x tmpfs --output=pcent /",
+  "ps -p 1 -o pid,rss",
   "ps -eo pid,cmd --sort=-rss",
   "getent hosts db",
 ];
