@@ -1,33 +1,40 @@
 // Builds the shim, the command line and the library into dist/.
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { build } from "esbuild";
+import { trimStartUp } from "./trim-start-up.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const { version, dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const BUILD_PLACEHOLDER = "build-id-placeholder";
+const bundledPackages = new Set();
 
 async function bundle(entry, options) {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     entryPoints: [entry],
     bundle: true,
     platform: "node",
     format: "cjs",
     write: false,
+    metafile: true,
     logLevel: "warning",
     define: { POSTERN_VERSION: JSON.stringify(version), POSTERN_SHIM_BUILD: JSON.stringify(BUILD_PLACEHOLDER) },
     ...options,
   });
+  for (const input of Object.keys(metafile.inputs)) {
+    const [folder] = /^[^:]*node_modules\/[^/]+/.exec(input) ?? [];
+    if (folder) bundledPackages.add(folder);
+  }
   return outputFiles[0].text;
 }
 
 // Renamed into place, so that a running test never loads half a file.
-function publish(name, text, mode) {
+function publish(name, text, mode = 0o644) {
   const path = join(root, "dist", name);
   writeFileSync(`${path}.${process.pid}`, text, { mode });
   renameSync(`${path}.${process.pid}`, path);
@@ -42,6 +49,11 @@ function compile(source) {
   return script.createCachedData();
 }
 
+function licenseOf(folder) {
+  const file = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
+  return `${folder.split("/").at(-1)}\n\n${readFileSync(join(root, folder, file), "utf8").trim()}\n`;
+}
+
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
 const shebang = { js: "#!/usr/bin/env node" };
 const client = { target: "node20", supported: { "dynamic-import": false } };
@@ -53,7 +65,11 @@ const [shim, shimStart, launcher, cli, library] = await Promise.all([
   bundle("client/cli/launch.ts", { ...client, banner: shebang }),
   bundle("client/cli/main.ts", {
     ...client,
-    external: [...Object.keys(dependencies).filter((name) => !inlined.includes(name)), "*.node", "cpu-features"],
+    external: [...Object.keys(dependencies).filter((name) => !inlined.includes(name)), "*.node"],
+    plugins: [trimStartUp],
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     banner: { js: "(function (require, __dirname) {" },
     footer: { js: "})" },
   }),
@@ -66,8 +82,9 @@ const cliHash = sha256(stamped(cli));
 const cliSource = `${stamped(cli)}// ${cliHash}`;
 mkdirSync(join(root, "dist"), { recursive: true });
 publish("postern-shim.cjs", stamped(shim), 0o755);
-publish("postern-shim-start.cjs", shimStart, 0o644);
-publish("cli.cjs", cliSource, 0o644);
-publish("cli.cache", Buffer.concat([compile(cliSource), Buffer.from(cliHash)]), 0o644);
+publish("postern-shim-start.cjs", shimStart);
+publish("cli.cjs", cliSource);
+publish("cli.cache", Buffer.concat([compile(cliSource), Buffer.from(cliHash)]));
 publish("postern.cjs", launcher, 0o755);
-publish("index.cjs", stamped(library), 0o644);
+publish("index.cjs", stamped(library));
+publish("BUNDLED-LICENSES.txt", [...bundledPackages].sort().map(licenseOf).join("\n\n"));

@@ -1,0 +1,21 @@
+// Keeps out of the command line's bundle what ssh2 loads at its start and Postern never calls. ssh2 is pinned exactly,
+// and the lab's tests run this bundle.
+const STAND_INS = {
+  "./protocol/SFTP.js": "exports.SFTP = class {};",
+  // Postern speaks to ssh-agent itself.
+  "./agent.js": "exports.isAgent = () => false;",
+  // An optional native module that only orders ssh2's default ciphers.
+  "cpu-features": "module.exports = () => undefined;",
+};
+
+export const trimStartUp = {
+  name: "trim-start-up",
+  setup(build) {
+    // Only the MCP server uses the full zod, and its SDK loads that one anyway.
+    build.onResolve({ filter: /^zod$/ }, () => ({ external: true }));
+    build.onResolve({ filter: /SFTP|agent|cpu-features/ }, ({ path, importer }) =>
+      path in STAND_INS && importer.includes("/ssh2/") ? { path, namespace: "stand-in" } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: "stand-in" }, ({ path }) => ({ contents: STAND_INS[path] }));
+  },
+};
