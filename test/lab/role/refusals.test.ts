@@ -101,6 +101,11 @@ const cases: Case[] = [
     variables: { postern_install_dir: "/opt/tools/bin" },
   },
   {
+    when: "others could make the install folder first",
+    says: /Others than root can change \/var\/tmp,/,
+    variables: { postern_install_dir: "/var/tmp/postern" },
+  },
+  {
     when: "the install folder is read-only",
     says: /read-only.*postern_install_dir/,
     host: { setup: "mount -o remount,ro /usr/local" },

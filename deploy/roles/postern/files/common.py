@@ -97,19 +97,30 @@ def with_parents(path):
     return [path] if path == os.path.dirname(path) else [path, *with_parents(os.path.dirname(path))]
 
 
+def writable_by_others(info):
+    return info.st_mode & stat.S_IWOTH or (info.st_mode & stat.S_IWGRP and group_members(info.st_gid) - {"root"})
+
+
 def open_to_others(path, links_left=40):
     """The first step on the way to `path`, links included, that someone other than root could change; else None."""
+    shared_folder = None
     for step in reversed(with_parents(path)):
         if not os.path.lexists(step):
-            return None
+            return shared_folder
         info = os.lstat(step)
-        if stat.S_ISLNK(info.st_mode):
+        is_link = stat.S_ISLNK(info.st_mode)
+        if info.st_uid != 0 and (shared_folder or not is_link):
+            return step
+        shared_folder = None
+        if is_link:
             target = os.path.normpath(os.path.join(os.path.realpath(os.path.dirname(step)), os.readlink(step)))
             weak = open_to_others(target, links_left - 1) if links_left else step
             if weak:
                 return weak
-        elif info.st_uid != 0 or info.st_mode & stat.S_IWOTH:
-            return step
-        elif info.st_mode & stat.S_IWGRP and group_members(info.st_gid) - {"root"}:
-            return step
+            info = os.stat(step) if os.path.exists(step) else None
+        if info and writable_by_others(info):
+            if not (stat.S_ISDIR(info.st_mode) and info.st_mode & stat.S_ISVTX):
+                return step
+            # In a sticky folder, others can take a free name but not one of root's.
+            shared_folder = step
     return None

@@ -35,8 +35,9 @@ def main(settings, manager, check_mode):
         return "archive"
     if check_mode and offered is None:
         return "unknown until the package lists are refreshed"
+    offer = f"Node {offered}" if offered else "none"
     return sys.exit(
-        f"The shim needs Node {OLDEST} or later, and the distribution offers {f'Node {offered}' if offered else 'none'}."
+        f"The shim needs Node {OLDEST} or later, and the distribution offers {offer}."
         f"{passed_over} Set postern_node_archive to a Node release archive for this host, "
         "or postern_node to a Node that is on it."
     )
