@@ -1,6 +1,6 @@
 // The one place where programs start: by absolute path, with no shell, a clean environment and their own process group.
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
-import { statSync } from "node:fs";
+import { type Stats, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { type Readable, Writable } from "node:stream";
 import type { Policy } from "./catalog/policy-schema.ts";
@@ -10,6 +10,8 @@ import { send } from "./run/streams.ts";
 const FIXED_PATH = ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin", "/snap/bin"];
 const NOT_FOUND = 127;
 const NOT_RUNNABLE = 126;
+const MOST_BYTES = 512 * 1024 * 1024;
+const BOUNDS = [`--data=${MOST_BYTES}`, `--fsize=${MOST_BYTES}`, "--core=0"];
 const SIGNAL_NUMBERS: Record<string, number> = {
   SIGHUP: 1,
   SIGINT: 2,
@@ -27,28 +29,45 @@ export interface Options {
   /** Where the program starts, if it must be somewhere. Otherwise `/`. */
   cwd?: string;
   account?: { uid: number; gid: number };
+  /** Caps its memory and the size of its scratch files, where the host has prlimit. */
+  bounded?: boolean;
 }
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
 
 export const searchPath = (policy: Policy): string[] => [...(policy.path ?? []), ...FIXED_PATH];
 
+function onlyWeWrite({ uid, gid, mode }: Stats): boolean {
+  const others = gid === 0 || gid === process.getgid?.() ? 0o002 : 0o022;
+  return (uid === 0 || uid === process.getuid?.()) && (mode & others) === 0;
+}
+
 /** Never runs what another account could have put there. */
-function isSafeProgram(path: string): boolean {
+function trustIn(path: string): "safe" | "unsafe" | "absent" {
   try {
     const file = statSync(path, { throwIfNoEntry: false });
-    if (!file?.isFile() || (file.mode & 0o111) === 0) return false;
-    const owners = [0, process.getuid?.()];
-    return [file, statSync(dirname(path))].every(({ uid, mode }) => owners.includes(uid) && (mode & 0o002) === 0);
+    if (!file?.isFile() || (file.mode & 0o111) === 0) return "absent";
+    return [file, statSync(dirname(path))].every(onlyWeWrite) ? "safe" : "unsafe";
   } catch {
-    return false;
+    return "absent";
   }
 }
 
+const placesOf = (name: string, policy: Policy): string[] =>
+  name.startsWith("/") ? [name] : searchPath(policy).map((folder) => `${folder}/${name}`);
+
 export function findProgram(name: string, policy: Policy): string | undefined {
   if (name === process.execPath) return name;
-  const candidates = name.startsWith("/") ? [name] : searchPath(policy).map((folder) => `${folder}/${name}`);
-  return candidates.find(isSafeProgram);
+  return placesOf(name, policy).find((path) => trustIn(path) === "safe");
+}
+
+function whyNotStarted(name: string, policy: Policy): { code: number; why: string } {
+  if (findProgram(name, policy))
+    return { code: NOT_RUNNABLE, why: "could not be started. If a pattern matched many names, use a narrower one." };
+  const unsafe = placesOf(name, policy).find((path) => trustIn(path) === "unsafe");
+  if (!unsafe) return { code: NOT_FOUND, why: "command not found" };
+  const next = "The operator should let only root write to it and to its folder.";
+  return { code: NOT_RUNNABLE, why: `${unsafe} was not run, since another account can change it. ${next}` };
 }
 
 export function startProgram(
@@ -61,17 +80,24 @@ export function startProgram(
   const path = findProgram(name, policy);
   if (!path) return undefined;
   const env = { PATH: searchPath(policy).join(":"), LC_ALL: "C.UTF-8", PAGER: "", SYSTEMD_PAGER: "", ...options.env };
-  const child = spawn(path, args, {
-    argv0: name,
-    stdio,
-    env,
-    cwd: options.cwd ?? "/",
-    detached: true,
-    ...options.account,
-  });
-  // A program that ends without reading all of its input is no fault.
-  child.stdin?.on("error", () => {});
-  return child;
+  // prlimit looks the program up again, so that its messages keep its plain name. Only its own folder is searched.
+  const limiter = options.bounded ? findProgram("prlimit", policy) : undefined;
+  try {
+    const child = spawn(limiter ?? path, limiter ? [...BOUNDS, ...argv] : args, {
+      argv0: name,
+      stdio,
+      env: limiter ? { ...env, PATH: dirname(path) } : env,
+      cwd: options.cwd ?? "/",
+      detached: true,
+      ...options.account,
+    });
+    // A program that ends without reading all of its input is no fault.
+    child.stdin?.on("error", () => {});
+    return child;
+  } catch {
+    // Node throws where the argv is too long for the kernel.
+    return undefined;
+  }
 }
 
 export function killGroup(child: ChildProcess): void {
@@ -90,7 +116,7 @@ export function exitCodeOf(child: ChildProcess): Promise<number> {
   });
 }
 
-type Streams = Pick<Io, "policy" | "signal" | "stdin" | "stdout" | "stderr">;
+type Streams = Pick<Io, "policy" | "signal" | "stdin" | "stdout" | "stderr" | "bounded">;
 
 export async function runProgram(argv: string[], io: Streams, options: Options = {}): Promise<number> {
   if (io.signal.aborted) return 128 + 9;
@@ -101,12 +127,13 @@ export async function runProgram(argv: string[], io: Streams, options: Options =
     argv,
     io.policy,
     [io.stdin ? "pipe" : "ignore", output, output, ...(options.descriptors ?? [])],
-    options,
+    { bounded: io.bounded, ...options },
   );
   relay?.stdin?.destroy();
   if (!child) {
-    await send(io.stderr, `${argv[0]}: command not found\n`);
-    return NOT_FOUND;
+    const { code, why } = whyNotStarted(argv[0] ?? "", io.policy);
+    await send(io.stderr, `${argv[0]}: ${why}\n`);
+    return code;
   }
   const outputs: [Readable | null | undefined, Writable][] = [
     [(relay ?? child).stdout, io.stdout],

@@ -47,8 +47,9 @@ export function judgeRate(past: PastWrite[], wanted: string[][], policy: Policy,
   for (const { targets: patterns, writes: most, seconds } of policy.limits?.cooldowns ?? []) {
     for (const target of new Set(wanted.flat())) {
       if (patterns ? !matchesAny(patterns, target) : target.startsWith("path:")) continue;
-      const done = within(seconds).filter(({ targets }) => targets.includes(target));
-      const asked = wanted.filter((targets) => targets.includes(target)).length;
+      // `docker restart web web` restarts it twice.
+      const done = within(seconds).flatMap((write) => write.targets.filter((each) => each === target).map(() => write));
+      const asked = wanted.flat().filter((each) => each === target).length;
       if (done.length + asked <= most) continue;
       const next = `${wait(done, most, asked, seconds)}, or leave it to a person: repeating the write has not helped`;
       return refuse(

@@ -4,6 +4,7 @@ import { userInfo } from "node:os";
 import { isRoot } from "./exec.ts";
 import { inspect } from "./inspect.ts";
 import { grantFor, loadPolicy } from "./policy.ts";
+import { exitNow } from "./processes.ts";
 import { EXIT, type Frame, PROTOCOL, requestSchema, VERBS } from "./protocol.ts";
 import { createHandoverSchema, type Handover, KEY_NAME, ROOT_HALF_FLAG } from "./root-half.ts";
 import type { Session } from "./session.ts";
@@ -112,7 +113,7 @@ async function finish(error?: unknown): Promise<never> {
   }
   await reply({ type: "end" });
   await allLogged();
-  process.exit();
+  return exitNow();
 }
 
 // A signal is taken as the client's going: a read ends with its programs, and a write runs on.

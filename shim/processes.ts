@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { pause } from "./time.ts";
 
 /** Places in /proc/PID/stat, counted from the program's name. */
 const FIELDS = { name: 0, parent: 2, startTime: 20 };
@@ -13,4 +14,17 @@ export function processField(pid: number, field: keyof typeof FIELDS): string | 
   } catch {
     return undefined;
   }
+}
+
+const SETTLE_SECONDS = 2;
+const POLL_SECONDS = 0.005;
+
+/** Node's exit waits for every file call that is under way, and one on a dead mount ends only with SIGKILL. */
+export async function exitNow(): Promise<never> {
+  const isWaitingOnFiles = (): boolean => process.getActiveResourcesInfo().some((kind) => kind.startsWith("FSReq"));
+  for (let waited = 0; isWaitingOnFiles(); waited += POLL_SECONDS) {
+    if (waited > SETTLE_SECONDS) process.kill(process.pid, "SIGKILL");
+    await pause(POLL_SECONDS);
+  }
+  process.exit();
 }

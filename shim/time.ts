@@ -1,3 +1,8 @@
+import { setMaxListeners } from "node:events";
+
+/** A longer timer would fire at once. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
 /** Resolves after that long, or as soon as the signal fires. */
 export function pause(seconds: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
@@ -22,6 +27,8 @@ export interface Deadline {
 /** A signal that fires after that long, or with its parent. */
 export function startDeadline(seconds: number | undefined, parent?: AbortSignal): Deadline {
   const controller = new AbortController();
+  // Each command of a pipeline listens, and past ten Node would print a warning.
+  setMaxListeners(0, controller.signal);
   const end = (): void => {
     clearTimeout(timer);
     parent?.removeEventListener("abort", end);
@@ -32,7 +39,7 @@ export function startDeadline(seconds: number | undefined, parent?: AbortSignal)
     end();
   };
   const deadline: Deadline = { signal: controller.signal, expired: false, end };
-  const timer = seconds === undefined ? undefined : setTimeout(expire, seconds * 1000);
+  const timer = seconds === undefined ? undefined : setTimeout(expire, Math.min(seconds * 1000, LONGEST_TIMER));
   if (parent?.aborted) end();
   else parent?.addEventListener("abort", end);
   return deadline;

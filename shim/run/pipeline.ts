@@ -82,7 +82,8 @@ async function runStage(
     stderr: openOutlet(sinks.stderr, !runner.masksInput),
     null: openOutlet(discard, false),
   };
-  const io = { ...context, stdin, stdout: outlets[stage.stdout].stream, stderr: outlets[stage.stderr].stream };
+  const streams = { stdin, stdout: outlets[stage.stdout].stream, stderr: outlets[stage.stderr].stream };
+  const io = { ...context, ...streams, bounded: stage.call.entry.filter };
   const outcome = await unlessAborted(runner.run(stage.call, io), context.signal);
   await Promise.all([outlets.stdout.close(), outlets.stderr.close()]);
   return outcome ?? EXIT.timeout;

@@ -20,6 +20,8 @@ export interface Io extends Context {
   stdin: Readable | null;
   stdout: Writable;
   stderr: Writable;
+  /** Set for a filter, which endless input or a few words of awk could make use up the host's memory. */
+  bounded?: boolean;
 }
 
 /** What a write touches, such as `container:web`, `unit:nginx.service` or `path:/srv/data`. Locks and cool-downs use it. */

@@ -1,5 +1,6 @@
 // What `read` and `write` share: the decision on a line, and its run under the timer.
-import { type Accepted, decide } from "../catalog/decide.ts";
+import { type Accepted, decide, type Stage } from "../catalog/decide.ts";
+import { DEFAULTS } from "../catalog/policy-schema.ts";
 import { isRefusal, type Refusal, refuse } from "../catalog/refusal.ts";
 import { claimTargets } from "../limits.ts";
 import { judgeTier, POLICY_PATH } from "../policy.ts";
@@ -56,6 +57,12 @@ export interface Running {
   finished: Promise<ResultFrame>;
 }
 
+/** As if each command had a `timeout` prefix, which never ends a write. */
+function withTimedStages(line: Accepted, most: number): Accepted {
+  const timed = (stage: Stage): Stage => ({ ...stage, seconds: Math.min(stage.seconds ?? most, most) });
+  return { ...line, steps: line.steps.map((step) => ({ ...step, stages: step.stages.map(timed) })) };
+}
+
 export async function runLine(
   session: Session,
   line: Accepted,
@@ -68,7 +75,11 @@ export async function runLine(
   // A write that has started runs on: only its checks are under the deadline.
   const life = startDeadline(undefined, isWrite ? undefined : deadline.signal);
   const outputBytes = outputAllowed(session);
-  const run = new LineRun(line, { policy: grant.policy, cwd: account.home, signal: life.signal }, outputBytes);
+  // Each read in it still ends, or it would keep the line's locks for ever. A short time-out must not cut the sleep
+  // between a stop and a start, so it gets the line's usual time at least.
+  const usual = Math.min(line.seconds, grant.policy.limits?.max_seconds ?? DEFAULTS.maxSeconds);
+  const timed = isWrite ? withTimedStages(line, Math.max(seconds, usual)) : line;
+  const run = new LineRun(timed, { policy: grant.policy, cwd: account.home, signal: life.signal }, outputBytes);
   for (const hint of hints) run.hint(hint);
   const done = (result: ResultFrame, finished = Promise.resolve(result)): Running => {
     deadline.end();

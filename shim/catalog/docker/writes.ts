@@ -6,7 +6,8 @@ const lifecycle = (verb: string, flags: Flags, refused: string): Entry =>
   write(`docker ${verb}`, 2, {
     spellings: [`docker ${verb}`, `docker container ${verb}`],
     flags,
-    operands: [some(changedContainer)],
+    // Bounded, so that the engine's answer on all of them is small enough to judge.
+    operands: [{ ...some(changedContainer), most: 200 }],
     seconds: 120,
     docker: true,
     runner: "docker lifecycle",

@@ -14,7 +14,7 @@ interface Resolved {
 
 export function judgeContainers(names: string[], { policy }: Context): Refusal | Targets {
   const refusal = names.map((name) => judgeContainerName(name, policy)).find(Boolean);
-  return refusal ?? { targets: [...new Set(names)].map((name) => `container:${name}`) };
+  return refusal ?? { targets: names.map((name) => `container:${name}`) };
 }
 
 /** One for each reference that the engine knows, in their order. */

@@ -4,7 +4,7 @@ import { head, tail } from "./ends.ts";
 import { grep } from "./grep.ts";
 import { zcat } from "./gunzip.ts";
 import { awk, jq, sed } from "./languages.ts";
-import { bytes, checksum, lines, tac, unpack, x509 } from "./plain.ts";
+import { bytes, checksum, lines, sort, tac, unpack, x509 } from "./plain.ts";
 import { wc } from "./wc.ts";
 
 export const FILTER_RUNNERS: Record<string, Runner> = {
@@ -17,6 +17,7 @@ export const FILTER_RUNNERS: Record<string, Runner> = {
   jq,
   lines,
   sed,
+  sort,
   tac,
   tail,
   unpack,

@@ -8,17 +8,9 @@ import type { Io, Runner } from "../runner.ts";
 import { runWithoutJq } from "./jq-paths.ts";
 import { runOnLines } from "./plain.ts";
 
-const MOST_MEMORY_BYTES = 512 * 1024 * 1024;
-
-/** A few words of any of these languages can double a string until the host runs out of memory. */
-function runLimited(args: string[], call: Call, io: Io): Promise<number | Refusal> {
+function runWith(args: string[], call: Call, io: Io): Promise<number | Refusal> {
   const program = call.entry.name;
-  const path = findProgram(program, io.policy);
-  const command =
-    path && findProgram("prlimit", io.policy)
-      ? ["prlimit", `--data=${MOST_MEMORY_BYTES}`, "--core=0", path]
-      : [program];
-  return runOnLines([...command, ...args], pathsOf(call), io, { program, failureCode: 2 });
+  return runOnLines([program, ...args], pathsOf(call), io, { program, failureCode: 2 });
 }
 
 export const awk: Runner = {
@@ -29,14 +21,14 @@ export const awk: Runner = {
       word.replace(/^\w+/, (name) => awkVariable(name) ?? ""),
     ]);
     const program = rebuildAwk(wordsOf(call)[0] ?? "") ?? "";
-    return runLimited([...flagWords(withoutFlags(call, "-v")), ...assignments, "--", program], call, io);
+    return runWith([...flagWords(withoutFlags(call, "-v")), ...assignments, "--", program], call, io);
   },
 };
 
 export const sed: Runner = {
   masksInput: true,
   run: (call, io) =>
-    runLimited(["--sandbox", ...flagWords(call), ...wordsOf(call).flatMap((script) => ["-e", script])], call, io),
+    runWith(["--sandbox", ...flagWords(call), ...wordsOf(call).flatMap((script) => ["-e", script])], call, io),
 };
 
 export const jq: Runner = {
@@ -44,6 +36,6 @@ export const jq: Runner = {
   run(call, io) {
     const [filter = "."] = wordsOf(call);
     if (!findProgram("jq", io.policy)) return runWithoutJq(filter, call, io);
-    return runLimited([...flagWords(call, true), filter], call, io);
+    return runWith([...flagWords(call, true), filter], call, io);
   },
 };

@@ -19,9 +19,20 @@ export const lines: Runner = {
   masksInput: true,
   run(call, io) {
     const program = call.entry.name;
-    const failureCode = program === "sort" ? 2 : 1;
-    return runOnLines([program, ...flagWords(call)], operandValues(call), io, { program, failureCode });
+    return runOnLines([program, ...flagWords(call)], operandValues(call), io, { program });
   },
+};
+
+/** Left alone, sort spills into /tmp, where it can fill the disk and where a time-out leaves its files. */
+const IN_MEMORY = ["-S", "384M", "-T", "/proc/postern-sorts-only-in-memory/filter-the-input-first"];
+
+export const sort: Runner = {
+  masksInput: true,
+  run: (call, io) =>
+    runOnLines(["sort", ...IN_MEMORY, ...flagWords(call)], operandValues(call), io, {
+      program: "sort",
+      failureCode: 2,
+    }),
 };
 
 export const bytes: Runner = {

@@ -61,6 +61,6 @@ export async function judgeWrite(call: Call, project: Found, context: Context): 
   const verdict =
     (await judgeName(call, project, name, context)) ??
     judgeHome(loaded.model, recreated) ??
-    judgeContainers(touched, context);
+    judgeContainers([...new Set(touched)], context);
   return isRefusal(verdict) ? verdict : { targets: [`project:${name}`, ...verdict.targets] };
 }
