@@ -1,79 +1,67 @@
 // Hides what looks like a secret. A best effort: a secret with no telling name or shape passes.
 import { MASK } from "../protocol.ts";
+import { NO_SECRET, PROSE, RULES, STEMS } from "./mask-rules.ts";
 
-/** A name counts by how it ends, so that `password_file` and `max_tokens` stay readable. */
-const SECRET_NAME =
-  "(?:pass(?:word|phrase)|(?<!etc/)passwd|[_.-](?:pass|pwd|pw)|\\bpass|secret|token|credentials?|(?:api|access|private|secret|auth|" +
-  "app|master|encryption|signing|license|preshared|client)[_.-]?key(?:_base)?|psk)(?:[_.-]?(?:hash|\\d))?";
-const QUOTED = `"(?:[^"\\\\\\n]|\\\\.){1,4096}"|'[^'\\n]{1,4096}'`;
-const NO_SECRET =
-  /^["']?(true|false|yes|no|on|off|null|none|nil|files|compat|required|\(null\)|\*+|\$\{\w+\}|[|>][+-]?|[{[].*)["']?$/i;
-
-/** In each, the first group stays and the second is hidden. */
-const RULES: RegExp[] = [
-  /(:\/\/[^ \t\n/:@]{0,256}:)([^ \t\n/]{1,512})(?=@)/g,
-  /((?:authorization|x-api-key|cookie)["']?[:=][ \t]{0,8}["']?(?:(?:bearer|basic|token) )?|\bbearer (?=[\w.~+/-]{16}))([^ \t\r\n"']+)/gi,
-  /([A-Z0-9]_(?:KEY|SALT)(?:=|: )["']?)([^ \t\r\n"']+)/g,
-  // A setting on a line of its own may hold spaces.
-  new RegExp(
-    `^([ \\t]{0,64}(?:- )?[\\w.-]{0,64}?${SECRET_NAME}(?::[ \\t]{1,32}|[ \\t]{1,32}=[ \\t]{1,32}))(?!files|compat|["'])([^ \\t\\r\\n][^\\r\\n]*)`,
-    "gim",
-  ),
-  new RegExp(`((?:^|[ \\t"'])[\\w.-]{0,64}?${SECRET_NAME}=)(?!["'\\\\])([^ \\t\\r\\n"']+)`, "gim"),
-  new RegExp(
-    `(${SECRET_NAME}(?:\\\\?["'])?[ \\t]{0,8}(?:=>|[:=]|["'],(?= ?'))[ \\t]{0,8})(${QUOTED}|\\\\"[^"\\n]{1,512}\\\\"|[^ \\t\\r\\n"'&,;]+)`,
-    "gi",
-  ),
-  new RegExp(
-    `((?:--[\\w-]{0,32}?${SECRET_NAME}|requirepass|masterauth|remote_password|bridge_psk|identified by|with password)[ \\t]{1,8})(${QUOTED}|[^ \\t\\r\\n-][^ \\t\\r\\n]*)`,
-    "gi",
-  ),
-  new RegExp(`(<[\\w.-]{0,32}?${SECRET_NAME}>)([^<\\n]{1,4096})(?=</)`, "gi"),
-  /(\b(?:mysql|mariadb)[\w-]{0,16} (?:[^\n]{0,200}? )?-p|\bredis-cli (?:[^\n]{0,200}? )?-a |\bsshpass -p ?|\bcurl (?:[^\n]{0,200}? )?(?:-u|--user) [^ \n:]{1,64}:)([^ \t\r\n]+)/g,
-  /()\b((?:gh[pousr]_|github_pat_|glpat-|xox[abprs]-|sk-(?=[\w-]{24})|sk_live_|tskey-|hvs\.|AGE-SECRET-KEY-)[\w-]{12,}|(?:AKIA|ASIA)[A-Z0-9]{16}\b)/g,
-  /()(?<![\w-])(eyJ[\w-]{8,}\.eyJ[\w-]{8,}\.[\w-]*|\$(?:[156y]|2[aby]|apr1|argon2id?)\$[\w./$=,+]{20,})/g,
-];
-
-/** Most text holds none of these, and skips the rules. */
-const CLUE =
-  /pass|pw|_salt|secret|token|key|psk|cred|auth|bearer|cookie|identified|:\/\/|mysql|mariadb|redis-cli|curl|gh[pousr]_|github_pat|glpat|xox|sk[-_]|hvs\.|a[ks]ia|eyj|\$\w{1,8}\$/i;
+/** Nearly every line of a log holds no clue, so one search passes over it. */
+const ANY_CLUE = new RegExp([...new Set(RULES.map(({ clue }) => clue.source))].join("|"), "gim");
+const SHORT_TEXT = 16 * 1024;
+const BINARY = /[\x00-\x08\x0e-\x1a\x1c-\x1f]/;
 const KEY_EDGE = /(-----(?:BEGIN|END) [A-Z0-9 ]{0,32}PRIVATE KEY(?: BLOCK)?-----)/;
+/** A log may quote a key's opening line and never its closing one. So many lines without base64 end the key too. */
+const MOST_LINES_WITHOUT_KEY = 20;
 
 function hide(whole: string, kept: string, secret: string): string {
-  if (NO_SECRET.test(secret) && !/^["']?[{[]\w/.test(secret)) return whole;
+  if (NO_SECRET.test(secret) || (/[^=] $/.test(kept) && PROSE.test(secret)) || secret.startsWith(MASK)) return whole;
   const [quote = ""] = /^\\?["']/.exec(secret) ?? [];
-  return secret.startsWith(MASK) ? whole : kept + quote + MASK + quote;
+  return kept + quote + MASK + quote;
 }
 
-const BINARY = /[\x00-\x08\x0e-\x1a\x1c-\x1f]/;
-
-const applyRules = (text: string): string => RULES.reduce((masked, rule) => masked.replace(rule, hide), text);
+const applyRules = (text: string): string =>
+  RULES.reduce((masked, { clue, pattern }) => (clue.test(masked) ? masked.replace(pattern, hide) : masked), text);
 
 /** Binary data holds a short clue by chance, so there only what reads as text is masked. */
 function maskLine(line: string): string {
-  if (!CLUE.test(line)) return line;
   if (!BINARY.test(line)) return applyRules(line);
   return line.replace(/[ -~]{7,}/g, (run) =>
     run.length >= 20 || /password|secret|token/i.test(run) ? applyRules(run) : run,
   );
 }
 
+/** For a short text, this costs less than compiling the search. */
+function isPlain(text: string): boolean {
+  const lower = text.toLowerCase();
+  return !STEMS.split(" ").some((stem) => lower.includes(stem));
+}
+
 function maskWords(text: string): string {
-  return CLUE.test(text) ? text.split("\n").map(maskLine).join("\n") : text;
+  if (text.length < SHORT_TEXT && isPlain(text)) return text;
+  let [masked, done] = ["", 0];
+  ANY_CLUE.lastIndex = 0;
+  for (let clue = ANY_CLUE.exec(text); clue; clue = ANY_CLUE.exec(text)) {
+    const start = text.lastIndexOf("\n", clue.index) + 1;
+    const end = text.indexOf("\n", clue.index);
+    masked += text.slice(done, start);
+    done = end < 0 ? text.length : end;
+    masked += maskLine(text.slice(start, done));
+    ANY_CLUE.lastIndex = done;
+  }
+  return masked + text.slice(done);
 }
 
 /** Takes a text in pieces that end at line ends, and remembers whether it is inside a private key. Keeps the line count. */
 export function createMasker(): (text: string) => string {
-  let insideKey = false;
-  const maskKey = (text: string): string => {
-    // A key's body is long runs of base64. A log that only mentions the opening line must stay readable.
-    return maskWords(text.replace(/[A-Za-z0-9+/=]{16,}|^[ \t]{0,64}[A-Za-z0-9+/=]+(?=\r?$)/gm, MASK));
+  let keyLinesLeft = 0;
+  const maskKeyLine = (line: string): string => {
+    if (keyLinesLeft === 0) return line;
+    if (/[A-Za-z0-9+/]{32}/.test(line)) keyLinesLeft = MOST_LINES_WITHOUT_KEY;
+    else if (line.endsWith("\n")) keyLinesLeft--;
+    return line.replace(/[A-Za-z0-9+/=]{16,}|^[ \t]{0,64}[A-Za-z0-9+/=]+(?=\r?$)/gm, MASK);
   };
   return (text) => {
-    if (!insideKey && !text.includes("PRIVATE KEY")) return maskWords(text);
+    if (keyLinesLeft === 0 && !text.includes("PRIVATE KEY")) return maskWords(text);
     const pieces = text.split(KEY_EDGE).map((piece, index) => {
-      if (index % 2 === 0) return insideKey ? maskKey(piece) : maskWords(piece);
-      insideKey = piece.startsWith("-----BEGIN");
+      if (index % 2 === 0) return maskWords(piece.replace(/[^\n]*\n|[^\n]+/g, maskKeyLine));
+      keyLinesLeft = piece.startsWith("-----BEGIN") ? MOST_LINES_WITHOUT_KEY : 0;
       return piece;
     });
     return pieces.join("");

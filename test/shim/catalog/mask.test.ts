@@ -33,6 +33,24 @@ test("secrets with a telling name or shape are hidden", () => {
     `pi 13 mysqldump -u root -p${S} app`,
     `pi 14 redis-cli -h x -a ${S} ping`,
     `requirepass ${S}`,
+    `pi 15 app --db postgres://app:${S}`,
+    `DATABASE_URL=mysql://app:a/${S}@db/app`,
+    `origin https://${S}${S}${S}@git.example.org/a.git`,
+    `url: https://discord.com/api/webhooks/1234567890/${S}`,
+    `https://hooks.slack.com/services/T00000000/B00000000/${S}`,
+    `POST https://api.telegram.org/bot123456:${S}/sendMessage`,
+    `{"auths":{"ghcr.io":{"auth": "${S}${S}=="}}}`,
+    `Environment="DB_PASSWORD=two ${S}"`,
+    `PASSWORD_DB=${S}`,
+    `DBPASS=${S}`,
+    `Server=db;Uid=app;Pwd=${S};`,
+    `X-Api-Key: ${S}`,
+    `    auth_pass ${S}`,
+    `password       ${S}`,
+    `machine nas login pi password ${S}`,
+    `ALTER USER app PASSWORD '${S}';`,
+    `CREATE USER app IDENTIFIED BY '${S}';`,
+    `key "ddns" { secret "${S}"; };`,
     `remote_password ${S}`,
     `bridge_psk ${S}`,
     `//nas/media /mnt cifs username=pi,password=${S},uid=1000 0 0`,
@@ -66,6 +84,17 @@ test("everyday output is left alone", () => {
     "DB_PASSWORD=${DB_PASSWORD}",
     "    proxy_pass http://127.0.0.1:8080;",
     "max_tokens: 100",
+    "Access denied for user 'root'@'localhost' (using password: YES)",
+    "failed to fetch oauth token: unexpected status: 401 Unauthorized",
+    "error getting credentials: exec: not found",
+    "cat: /srv/app/token: Permission denied",
+    "pam_unix(passwd:chauthtok): password changed for pi",
+    "login with password failed",
+    "the device identified by UUID is gone",
+    "password requisite pam_deny.so",
+    "PASSWORD_MIN_LENGTH=12",
+    "VAPID_PUBLIC_KEY=BEl62iUYgUivxIkv69y",
+    "proxy_pass http://unix:/run/app.sock:/; # or http://host:port, http://[::1]:80 or http://app:8080.",
     "require_password: true",
     "http://localhost:8080/a@b",
     "ssl_certificate_key /etc/ssl/a.key;",
@@ -94,6 +123,11 @@ test("a private key is hidden however the stream is cut, and keeps its line coun
       assert.match(masked, /after\n$/);
     }
   }
+});
+
+test("a log that only quotes a key's opening line stays readable", () => {
+  const rest = "open /var/lib/app/settings/local\n".repeat(100);
+  assert.ok(maskText(`expected -----BEGIN PRIVATE KEY-----\n${"...\n".repeat(20)}${rest}`).endsWith(rest));
 });
 
 test("binary data passes unchanged", () => {

@@ -1,0 +1,110 @@
+// What the mask takes for a secret: a value behind a telling name, or one of a known shape.
+
+export interface Rule {
+  /** Quick to search for, and in every line that the pattern matches. */
+  clue: RegExp;
+  /** The first group stays and the second is hidden. */
+  pattern: RegExp;
+}
+
+const { raw } = String;
+
+/** A name counts by how it ends, so that `password_file` and `max_tokens` stay readable. */
+const NAME =
+  raw`(?:pass(?:word|phrase)|(?<!etc/|\()passwd|[_.;-](?:pass|pwd|pw)|\bpass|(?:db|root|bind|admin|smtp)p(?:ass|w)|` +
+  "secret|token|credentials?|psk|(?:api|access|private|secret|auth|app|master|encryption|signing|license|preshared|" +
+  raw`client|jwt|account)[_.-]?key(?:_base)?)(?:[_.-]?(?:hash|\d))?`;
+/** How every such name ends. */
+const ENDING = raw`(?:pass(?:word|wd|phrase)?|pwd?|secret|token|credentials?|psk|key(?:_base)?)(?:[_.-]?(?:hash|\d))?`;
+const SETTING = raw`${ENDING}\\?["']?[ \t]{0,32}[:=,>]`;
+const QUOTED = raw`"(?:[^"\\\n]|\\.){1,4096}"|'[^'\n]{1,4096}'`;
+const WORD = raw`[^ \t\r\n"']+`;
+
+const SCHEME = raw`\b(?:postgres(?:ql)?|mysql|mariadb|mongodb|redis|amqp|mqtt|http|s?ftp|smtp|rtsp|ldap)s?(?:\+\w{1,16})?`;
+const USER_AND_COLON = raw`://[^ \t\n/:@]{0,256}:(?!\d{1,5}[/\s"'])`;
+const DIRECTIVE = "(?:requirepass|masterauth|remote_password|bridge_psk|auth_pass|rootpw|bindpw|with password)";
+const PREFIX = raw`(?:gh[pousr]_|github_pat_|glpat-|xox[abprs]-|sk-(?=[\w-]{24})|sk_live_|tskey-|hvs\.|AGE-SECRET-KEY-|AIza)`;
+const HASH = raw`\$(?:[156y]|2[aby]|apr1|argon2id?)\$`;
+const WEBHOOK = raw`(?:/api/webhooks/\d{1,24}/|slack\.com/services/|telegram\.org/bot)`;
+
+const rule = (clue: string, kept: string, secret: string, flags = "gim"): Rule => ({
+  clue: new RegExp(clue, "im"),
+  pattern: new RegExp(`(${kept})(${secret})`, flags),
+});
+
+export const RULES: Rule[] = [
+  rule(USER_AND_COLON, raw`://[^ \t\n/:@]{0,256}:`, raw`[^ \t\n/]{1,512}(?=@)`),
+  // The password holds a slash, or a narrow column of ps has cut the URL before its @.
+  rule(USER_AND_COLON, raw`${SCHEME}://[\w.%-]{0,256}:`, raw`(?!\d{1,5}\b|port\b)\w[^ \t\r\n"'@]*`),
+  rule(raw`://\w{20,128}@`, "://", raw`\w{20,128}(?=@)`),
+  rule(WEBHOOK, WEBHOOK, raw`[\w:-]{8,}(?:/\w{8,}/\w+)?`),
+  rule(
+    raw`(?:authorization|cookie)["']?[:=]|bearer `,
+    raw`(?:authorization|cookie)["']?[:=][ \t]{0,8}["']?(?:(?:bearer|basic|token) )?|\bbearer (?=[\w.~+/-]{16})`,
+    WORD,
+  ),
+  rule('"auth":', '"auth": ?"', raw`[\w+/=]{12,}`),
+  rule(`${SETTING}|_salt[:=]`, `[A-Z0-9](?<!PUBLIC)_(?:KEY|SALT)(?:=|: )["']?`, WORD, "g"),
+  rule(
+    raw`(?:password|secret|token)_\w{1,32}=`,
+    raw`(?:PASSWORD|SECRET|TOKEN)_(?!\w{0,32}(?:FILE|PATH|DIR|NAME|UR[LI]|TYPE|SCHEME)=)\w{1,32}=["']?`,
+    raw`(?![/$])[^ \t\r\n"']{8,}`,
+    "g",
+  ),
+  // A setting on a line of its own may hold spaces, and so may one that is quoted whole.
+  rule(
+    SETTING,
+    raw`^[ \t]{0,64}(?:- )?[\w.-]{0,64}?${NAME}(?::[ \t]{1,32}|[ \t]{1,32}=[ \t]{1,32})`,
+    raw`(?!files|compat|["'])[^ \t\r\n][^\r\n]*`,
+  ),
+  rule(SETTING, raw`"[\w.-]{0,64}?${NAME}=`, raw`[^"'\\\n]{1,512}(?=")`),
+  rule(SETTING, raw`(?:^|[ \t"'])[\w.-]{0,64}?${NAME}=`, raw`(?!\\)${WORD}`),
+  rule(
+    SETTING,
+    raw`${NAME}(?:\\?["'])?[ \t]{0,8}(?:=>|[:=]|["'],(?= ?'))[ \t]{0,8}`,
+    raw`${QUOTED}|\\"[^"\n]{1,512}\\"|[^ \t\r\n"'&,;]+`,
+  ),
+  rule(SETTING, raw`<[\w.-]{0,32}?${NAME}>`, raw`[^<\n]{1,4096}(?=</)`),
+  rule(
+    raw`--[\w-]{0,48}?${ENDING}[ \t]|${DIRECTIVE}`,
+    raw`(?:--[\w-]{0,32}?${NAME}|${DIRECTIVE})[ \t]{1,8}`,
+    raw`${QUOTED}|[^ \t\r\n-][^ \t\r\n]*`,
+  ),
+  rule(`(?:identified by|password) '|secret "|identified by "`, raw`\b(?:identified by|password|secret) `, QUOTED),
+  // As in .netrc and msmtprc.
+  rule(
+    raw`password[ \t]{1,32}\S{1,256}\r?$`,
+    raw`(?:^[ \t]{0,64}|\blogin \S{1,64} )password[ \t]{1,32}`,
+    raw`\S+(?=\r?$)`,
+    "gm",
+  ),
+  rule(
+    raw`(?:mysql|mariadb)[\w-]{0,16} |redis-cli |sshpass |curl `,
+    raw`\b(?:mysql|mariadb)[\w-]{0,16} (?:[^\n]{0,200}? )?-p|\bredis-cli (?:[^\n]{0,200}? )?-a |\bsshpass -p ?|` +
+      raw`\bcurl (?:[^\n]{0,200}? )?(?:-u|--user) [^ \n:]{1,64}:`,
+    raw`[^ \t\r\n]+`,
+    "g",
+  ),
+  rule(`${PREFIX}|a[ks]ia[a-z0-9]{16}`, "", raw`\b(?:${PREFIX}[\w-]{12,}|A[KS]IA[A-Z0-9]{16}\b)`, "g"),
+  rule(raw`\.eyj|${HASH}`, "", raw`(?<![\w-])(?:eyJ[\w-]{8,}\.eyJ[\w-]{8,}\.[\w-]*|${HASH}[\w./$=,+]{20,})`, "g"),
+];
+
+/** Every clue holds one of these. */
+export const STEMS =
+  "pass pw secret token cred psk key salt auth cookie bearer identified :// webhooks slack telegram mysql mariadb redis-cli curl " +
+  "ghp_ gho_ ghu_ ghs_ ghr_ github_pat glpat xox sk- sk_ hvs. aiza akia asia .eyj $";
+
+/** Values that say only how something is set. */
+export const NO_SECRET =
+  /^["']?(true|false|yes|no|on|off|null|none|nil|files|compat|required|\(null\)|\*+|\$\{\w+\}|[|>][+-]?|[{[](?!\w).*)["']?[).,]{0,2}$/i;
+
+/** How an error message goes on after "token: " or "with password ". Hiding that word would hide the cause. */
+export const PROSE = new RegExp(
+  raw`^(?:${`
+    unexpected invalid expired missing failed failure error unable cannot could no not is permission operation access
+    denied unauthorized forbidden rejected incorrect wrong bad malformed empty unknown too the token user signature
+    authentication for get post open read exec dial context connection timeout oauth2 rpc`
+    .trim()
+    .replace(/\s+/g, "|")})[:.,]?(?: |$)`,
+  "i",
+);
