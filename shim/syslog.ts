@@ -5,7 +5,7 @@ import type { Accepted, Stage } from "./catalog/decide.ts";
 import { formatLine } from "./catalog/format-line.ts";
 import { maskText } from "./catalog/mask.ts";
 import type { Command } from "./catalog/parse-line.ts";
-import { exitCodeOf, startProgram } from "./exec.ts";
+import { exitCodeOf, killGroup, startProgram } from "./exec.ts";
 import { MASK } from "./protocol.ts";
 import type { Session } from "./session.ts";
 import { startDeadline, unlessAborted } from "./time.ts";
@@ -57,7 +57,7 @@ async function send(session: Session, records: LogRecord[]): Promise<void> {
   if (!logger) return;
   logger.stdin?.end(lines.join(""));
   const deadline = startDeadline(LOGGER_SECONDS);
-  await unlessAborted(exitCodeOf(logger), deadline.signal);
+  if ((await unlessAborted(exitCodeOf(logger), deadline.signal)) === undefined) killGroup(logger);
   deadline.end();
 }
 

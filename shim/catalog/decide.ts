@@ -63,6 +63,9 @@ export interface DecideOptions {
 /** Where a relative path starts when there is no host to ask. */
 const SOME_HOME = "/home/user";
 
+/** Each level of the working folder is judged again for every relative path after it. */
+const DEEPEST_FOLDER = 32;
+
 /** Reads a line's commands in order, since a `cd` bears on those after it. */
 class Reading {
   readonly refusals: Refusal[] = [];
@@ -75,6 +78,11 @@ class Reading {
   private refuse(refusal: Refusal): undefined {
     this.refusals.push(refusal);
     return undefined;
+  }
+
+  private enter(cwd: string): void {
+    if (cwd.split("/").length - 1 <= DEEPEST_FOLDER) this.scope = { ...this.scope, cwd };
+    else this.refuse(refuse("catalog", `cd goes at most ${DEEPEST_FOLDER} levels deep. Name the path in full.`, "cd"));
   }
 
   stage({ words: typed, ...redirections }: Command, position: number, pipeline: Command[]): Stage | undefined {
@@ -109,7 +117,7 @@ class Reading {
       );
     }
     this.refusals.push(...judgeCall(call, this.scope).slice(0, 100));
-    if (name === "cd") this.scope = { ...this.scope, cwd: posix.resolve(cwd, ...operandValues(call)) };
+    if (name === "cd") this.enter(posix.resolve(cwd, ...operandValues(call)));
     return { ...redirections, call, cwd, sudo, seconds };
   }
 }

@@ -76,7 +76,9 @@ function describeEntry(entry: Entry, policy: Policy | undefined): VerbDescriptio
 export function describeVerbs(policy?: Policy): Verbs {
   const maxTier = policy ? (policy.max_tier ?? DEFAULTS.maxTier) : 3;
   const commands = [
-    ...[...ENTRIES, ...operationEntries(policy?.operations ?? {}, true)].map((entry) => describeEntry(entry, policy)),
+    ...[...ENTRIES, ...operationEntries(policy?.operations ?? {}, true)]
+      .filter(({ name, sameAs = name }) => !isDisabled(sameAs, policy))
+      .map((entry) => describeEntry(entry, policy)),
     transfer("get", "read", 1, "postern get HOST FILE LOCAL", "Up to 100 MB, masked."),
     transfer("put", "write", 3, "postern put HOST LOCAL WRITABLE", "Up to 100 MB. Keeps owner, mode and a backup."),
   ];

@@ -86,6 +86,8 @@ export interface Definition {
   filter?: true;
   /** Where the default of 30 is too short. */
   seconds?: number;
+  /** Another entry that does the same, so that `disabled` covers both under that name. */
+  sameAs?: string;
   /** Runs in the shim's root half where the account can't reach the Docker socket. */
   docker?: true;
   /** A key of the table in `shim/run/runners.ts`. Without one, the argv is run as it is. */

@@ -53,7 +53,7 @@ export function judgeEntry(name: string, tier: number, policy: Policy | undefine
 export function judgeCall(call: Call, scope: Scope): Refusal[] {
   const ofValues = valuesOf(call).flatMap((operand) => judgeValue(call, operand, scope) ?? []);
   const ofWhole = ofValues.length > 0 ? undefined : call.entry.judge?.(call, scope);
-  return [...ofValues, ofWhole, judgeEntry(call.entry.name, call.tier, scope.policy)].flatMap(
-    (refusal) => refusal ?? [],
-  );
+  const { name, sameAs = name } = call.entry;
+  const ofEntry = judgeEntry(isDisabled(sameAs, scope.policy) ? sameAs : name, call.tier, scope.policy);
+  return [...ofValues, ofWhole, ofEntry].flatMap((refusal) => refusal ?? []);
 }

@@ -11,6 +11,7 @@ type Listed = Pick<Flag, "spellings" | "rule">;
 export type FlagTable = Map<string, Listed>;
 
 const tables = new WeakMap<Flags, FlagTable>();
+const LONGEST_CLUSTER = 20;
 const NO_FLAGS: Flags = {};
 
 export function flagTable(flags: Flags = NO_FLAGS): FlagTable {
@@ -67,6 +68,7 @@ export function readFlagWord(word: string, next: string | undefined, table: Flag
   else if (word.startsWith("--") || (head.length > 2 && table.has(head))) add(head, attached);
   else {
     for (let at = 1; at < word.length && !reading.unknown; at++) {
+      if (at > LONGEST_CLUSTER) return { ...reading, faults: [{ word, why: "joins too many flags" }], unknown: true };
       const spelling = `-${word[at]}`;
       const type = table.get(spelling)?.rule.value;
       const rest = word.slice(at + 1);

@@ -24,6 +24,9 @@ export function programsOf(entry: Entry): string[] {
   return (entry.under?.[0]?.spellings ?? spellingsOf(entry)).map((spelling) => spelling.split(" ", 1)[0] ?? "");
 }
 
+/** Flags before a command's last word are read again for each entry of its program, so their number is bounded. */
+const MOST_LEADING_FLAGS = 20;
+
 class Reader {
   at = 0;
   named: string[] = [];
@@ -41,6 +44,7 @@ class Reader {
   /** Reads flags until a word that is none, or is one of `until`. */
   flags(level: Level, table: FlagTable, until: string[]): void {
     for (let word = this.next; word && looksLikeFlag(word) && !until.includes(word); word = this.next) {
+      if (level.flags.length + this.faults.length >= MOST_LEADING_FLAGS) return;
       const { flags, faults, tookNext } = readFlagWord(word, this.words[this.at + 1]?.text, table);
       this.at += tookNext ? 2 : 1;
       level.flags.push(...flags);

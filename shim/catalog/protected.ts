@@ -12,12 +12,12 @@ export const SECRET_FOLDERS = words(`
 
 export const NEVER_READ = words(`
   id_rsa* id_dsa* id_ecdsa* id_ed25519* ssh_host_*_key *.key *[-_.]key.pem key.pem privkey* private*.pem
-  *.p12 *.pfx *.jks *.keystore *.kdbx *.ppk *.keytab acme.json
-  shadow shadow[-.]* gshadow gshadow[-.]* /etc/security/opasswd .htpasswd htpasswd
-  .env .env[-_.]* *.env .envrc secrets .secrets secrets.y*ml secrets.json
-  .netrc .pgpass .my.cnf .git-credentials .npmrc .pypirc .vault-token .vault_pass* .smbcredentials
+  *.p12 *.pfx *.jks *.keystore *.kdbx *.ppk *.keytab *.p8 *.key.* *.key~ *.keys dropbear_*_host_key acme*.json *.tfstate
+  shadow shadow[-.]* gshadow gshadow[-.]* /etc/security/opasswd htpasswd *.htpasswd .htpasswd[-_.]*
+  .env .env[-_.]* .env~ *.env *.env.* .envrc secrets .secrets secrets.y*ml secrets.json
+  .netrc .pgpass .my.cnf .mylogin.cnf .erlang.cookie .git-credentials .npmrc .pypirc .vault-token .vault_pass* .smbcredentials
   .docker/config.json rclone.conf /etc/mysql/debian.cnf /etc/NetworkManager/system-connections /etc/wpa_supplicant
-  /etc/postern/docker .*_history /var/lib/docker/containers/*/config.v2.json
+  /etc/postern/docker .*_history config.v2.json
   /proc/*/environ /proc/*/mem /proc/*/root /proc/*/cwd /proc/*/fd /proc/*/map_files /proc/*/task /proc/kcore
   /proc/kmsg /dev
 `);
@@ -36,17 +36,21 @@ export const NEVER_WRITTEN = words(`
   /etc/network* /etc/netplan /etc/NetworkManager /etc/dhcp* /etc/resolv* /etc/hosts* /etc/nftables* /etc/iptables /etc/ufw
   /etc/docker /etc/containerd /run/docker* /var/run/docker* /run/containerd /var/lib/containerd /var/lib/docker/volumes
   /var/lib/docker/overlay2 /var/lib/docker/image /var/lib/docker/plugins /var/lib/docker/containers/*/*.json
+  /etc/nologin /run/nologin /run/sudo /var/lib/sudo .rhosts .shosts .k5login /etc/sssd /etc/krb5* /etc/ssl /etc/pki
+  /etc/rsyslog* /etc/syslog* /etc/audit /etc/apparmor* /etc/selinux /etc/dbus-1 /etc/kernel /etc/grub.d /etc/crypttab
+  /etc/periodic /etc/local.d /etc/conf.d /etc/zfs/zed.d /etc/letsencrypt/renewal* /etc/firewalld /etc/openvpn
+  /etc/dnf /etc/yum* /etc/rpm .rpmmacros .digrc .jq .config/environment.d .config/autostart
   /etc/postern /run/postern /var/cache/postern /proc /sys
 `);
 
 /** Unit names, without their suffix. Only a .service or a .timer is ever started or stopped. */
 export const NEVER_CONTROLLED = words(`
-  ssh sshd ssh@* sshd@* ssh-* sshd-* dropbear* tailscaled postern*
+  ssh sshd ssh@* sshd@* ssh-* sshd-* dropbear* *tailscaled postern*
   network networking network-* NetworkManager* systemd-networkd* ifup* dhcpcd* dhclient* wpa_supplicant* iwd connman
   netplan* wg-quick* openvpn* zerotier* nftables iptables ip6tables netfilter-persistent firewalld ufw
   reboot halt poweroff shutdown kexec suspend* hibernate* hybrid-sleep systemd-*reboot systemd-halt systemd-poweroff
   systemd-kexec systemd-exit systemd-suspend* systemd-hibernate* systemd-hybrid-sleep systemd-factory-reset*
-  rescue* emergency* debug* *-debug-shell breakpoint-* initrd-* getty* *-getty* autovt@* system-update*
+  rescue* emergency* debug* *-debug-shell breakpoint-* initrd-* getty* *-getty *-getty@** autovt@* system-update*
   dbus dbus-* systemd-logind systemd-user-sessions systemd-journald* rsyslog syslog* auditd user@* user-runtime-dir@*
   openssh* sshswitch regenerate[-_]ssh* sssd* nslcd polkit systemd-homed systemd-sysusers systemd-firstboot userconfig
   cloud-init* cloud-config cloud-final systemd-repart systemd-storagetm systemd-sysupdate* systemd-cryptsetup@*

@@ -47,8 +47,25 @@ export function unescapeWildcards(pattern: string): string {
   return pattern.replace(/\\(.)/gs, "$1");
 }
 
+/** Most patterns hold no wildcard but stars, and the protected list tries hundreds on each name. */
+function compileStars(pattern: string): (text: string) => boolean {
+  const [head = "", ...middles] = pattern.split("*");
+  const tail = middles.pop() ?? "";
+  return (text) => {
+    if (!text.startsWith(head) || !text.endsWith(tail)) return false;
+    let at = head.length;
+    for (const middle of middles) {
+      const found = text.indexOf(middle, at);
+      if (found < 0) return false;
+      at = found + middle.length;
+    }
+    return at <= text.length - tail.length;
+  };
+}
+
 export function compileWildcard(pattern: string): (text: string) => boolean {
   if (!/[*?[\\]/.test(pattern)) return (text) => text === pattern;
+  if (!/[?[\\]/.test(pattern)) return compileStars(pattern);
   const tokens = tokenize(pattern);
   return (text) => {
     const characters = [...text];
@@ -64,6 +81,10 @@ export function compileWildcard(pattern: string): (text: string) => boolean {
   };
 }
 
+const compiledLists = new WeakMap<readonly string[], ((text: string) => boolean)[]>();
+
 export function matchesAny(patterns: readonly string[], text: string): boolean {
-  return patterns.some((pattern) => compileWildcard(pattern)(text));
+  const matchers = compiledLists.get(patterns) ?? patterns.map(compileWildcard);
+  compiledLists.set(patterns, matchers);
+  return matchers.some((matches) => matches(text));
 }

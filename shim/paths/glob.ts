@@ -1,5 +1,6 @@
 // Expands wildcards as a shell does, but never lists a secret folder.
 import { promises as fs } from "node:fs";
+import { posix } from "node:path";
 import { judgeProtected } from "../catalog/path-rules.ts";
 import { compileWildcard, hasWildcard, unescapeWildcards } from "../catalog/wildcard.ts";
 import type { Context } from "../run/runner.ts";
@@ -30,7 +31,10 @@ export async function expandGlob(glob: string, context: Context): Promise<string
     }
     found = next;
   }
-  const exists = (path: string): Promise<boolean> => fs.lstat(absolute(path, context.cwd)).then(Boolean, () => false);
+  // A name in a secret folder is kept whether or not it exists, and is refused later: dropping it would tell.
+  const exists = async (path: string): Promise<boolean> =>
+    Boolean(judgeProtected(await resolvePath(posix.dirname(path), context.cwd), "name", context.policy)) ||
+    fs.lstat(absolute(path, context.cwd)).then(Boolean, () => false);
   const existing = hasWildcard(steps.at(-1) ?? "") ? undefined : await Promise.all(found.map(exists));
   return found
     .filter((_, index) => existing?.[index] ?? true)

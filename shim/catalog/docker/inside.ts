@@ -18,6 +18,7 @@ import {
 } from "../entry.ts";
 import { judgeProtected } from "../path-rules.ts";
 import { needsFlag, switches } from "../shorthand.ts";
+import { redisSection } from "../system/services.ts";
 import { between, count, listOf, matching, name, oneOf, text } from "../values.ts";
 import { compose } from "./compose.ts";
 import { judgeProject } from "./compose-project.ts";
@@ -59,6 +60,7 @@ function inside(command: string, definition: Definition, tier?: 2): Entry[] {
     }),
     entry("docker compose exec", "cd /srv/app && docker compose exec web", {
       under: [compose, composeExec],
+      sameAs: `docker exec ${command}`,
       judge: (call, scope) => definition.judge?.(call, scope) ?? judgeProject(call, scope),
       runner: "compose",
     }),
@@ -91,7 +93,7 @@ const keyword = (...words: string[]): ValueType => ({
 
 function redisSlots([first = "", second = ""]: string[]): Slot[] {
   const command = keyword("ping", "info", "dbsize", "slowlog");
-  if (/^info$/i.test(first)) return [command, any(matching("SECTION", "a section such as memory", /^[a-z]{1,32}$/i))];
+  if (/^info$/i.test(first)) return [command, any(redisSection)];
   if (!/^slowlog$/i.test(first)) return [command];
   return [command, keyword("get", "len"), ...(/^get$/i.test(second) ? [optional(count)] : [])];
 }

@@ -19,6 +19,7 @@ const inspect = (name: string, flags: Definition["flags"], example: string): Ent
   docker(name, [], {
     flags: { "-f, --format": inspectFormat, ...flags },
     operands: [some(object)],
+    sameAs: "docker inspect",
     runner: "docker inspect",
     note: "Environment values are masked before the template sees them.",
     accepts: [`docker ${name} -f '{{json .}}' ${example}`],

@@ -44,6 +44,7 @@ const grep = (name: string): Entry =>
         ? judgeWorkingFolder("content", scope)
         : undefined,
     filter: true,
+    sameAs: "grep",
     runner: "grep",
     note: "-r passes over protected files and secret folders, and says so.",
     accepts: [`${name} -rn --include='*.conf' listen /etc/nginx`],

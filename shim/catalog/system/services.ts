@@ -12,6 +12,16 @@ const postgresHost: ValueType = {
   test: (word) => loopbackHost.test(word) || /^(\/var)?\/run\/postgresql\/?$/.test(word),
 };
 
+// Named one by one: each goes out on a line of its own, and -p may lead to a service that takes it for a command.
+const REDIS_SECTIONS = wordsOf(`
+  server clients memory persistence stats replication cpu commandstats latencystats sentinel cluster modules keyspace
+  keysizes errorstats threads all default everything`);
+export const redisSection: ValueType = {
+  name: "SECTION",
+  expects: `one of ${REDIS_SECTIONS.join(", ")}`,
+  test: (word) => REDIS_SECTIONS.includes(word.toLowerCase()),
+};
+
 const redis: Prefix = {
   spellings: ["redis-cli"],
   flags: { "-h": loopbackHost, "-p": port, "-n": count, ...switches("--raw") },
@@ -48,7 +58,7 @@ export const SERVICES: Entry[] = [
   ...Object.entries({
     ping: [],
     dbsize: [],
-    info: [any(name)],
+    info: [any(redisSection)],
     "slowlog get": [optional(count)],
     "slowlog len": [],
   }).map(([words, operands]) =>

@@ -73,6 +73,7 @@ export const SYSTEMCTL: Entry[] = [
     write(`systemctl ${verb}`, 2, {
       ...control,
       flags: changeFlags,
+      sameAs: `systemctl ${verb.split("-").at(-1)}`,
       accepts: [`systemctl ${verb} nginx backup.timer`],
       refuses: [`systemctl ${verb} ssh`, `systemctl ${verb} 'ngin*'`],
     }),
@@ -98,6 +99,7 @@ export const SYSTEMCTL: Entry[] = [
   read("service status", {
     under: service(name),
     spellings: ["status"],
+    sameAs: "systemctl status",
     runner: "systemctl",
     accepts: ["service nginx status"],
     refuses: ["service --status-all"],
@@ -107,6 +109,7 @@ export const SYSTEMCTL: Entry[] = [
       ...control,
       under: service(controlledUnit),
       spellings: [verb],
+      sameAs: `systemctl ${verb}`,
       operands: [],
       accepts: [`service nginx ${verb}`],
       refuses: [`service ssh ${verb}`],

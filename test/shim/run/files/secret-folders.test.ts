@@ -62,3 +62,8 @@ test("a secret folder with an absolute name is pruned from any folder above it",
   assert.ok(under("/etc/ssl").includes("ALIAS/private"));
   assert.ok(!under("/srv").some((pattern) => pattern.includes("private")));
 });
+
+test("a wildcard does not tell whether a name in a secret folder exists", async () => {
+  for (const name of ["telltale", "absent"])
+    assert.equal((await runIn(root, `ls pi/.ss?/${name}`)).refusal?.kind, "protected");
+});
