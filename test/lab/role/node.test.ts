@@ -55,7 +55,7 @@ const play = await operator.deploy([
   [bare],
   [wrongCpu, { postern_node_archive: foreign }],
 ]);
-const nodeOf = async (host) => /^#!\/usr\/bin\/env -S -i .* (\S+) --\n/.exec(await host.readFile(SHIM_PATH))[1];
+const nodeOf = async (host) => /^#!\/usr\/bin\/env -S -i .* (\S+) -- /.exec(await host.readFile(SHIM_PATH))[1];
 const probe = async (host) => JSON.parse((await host.ssh("probe")).stdout);
 
 test("the shim probes, reads and writes through sudo on the host's own Node 18", async () => {

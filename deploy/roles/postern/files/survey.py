@@ -105,7 +105,14 @@ def survey_install(settings, account):
 
 
 def survey_removal(settings, last_key):
-    shared = [settings["shim"], settings["start"], settings["node_dir"], "/etc/postern", "/run/postern", "/var/cache/postern"]
+    shared = [
+        settings["shim"],
+        settings["start"],
+        settings["node_dir"],
+        "/etc/postern",
+        "/run/postern",
+        "/var/cache/postern",
+    ]
     paths = [settings["sudoers_file"], settings["record_file"], *(shared if last_key else [])]
     return {"last_key": last_key, "leftovers": list(filter(os.path.lexists, paths))}
 
