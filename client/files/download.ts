@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import type { Request } from "../../shim/protocol.ts";
+import { copyFailed } from "../access/run/outcomes.ts";
 import type { Client, RunOptions, TransferResult } from "../access/types.ts";
 
 export interface Sink {
@@ -9,19 +9,7 @@ export interface Sink {
 
 export type Download = { outcome: "whole" | "failed" | "too_large"; result: TransferResult };
 
-function asFailure(result: TransferResult, reason: string): TransferResult {
-  return {
-    ...result,
-    status: "failed",
-    exit_code: 1,
-    stdout: "",
-    stderr: `postern: ${reason}\n`,
-    reason,
-    file: undefined,
-  };
-}
-
-/** Streams a file into the sink, and checks it against the host's size and checksum. Throws what the sink throws. */
+/** Streams a file into the sink, up to its limit. Throws what the sink throws. */
 export async function download(
   client: Client,
   host: string,
@@ -30,7 +18,6 @@ export async function download(
   { map, timeout, signal }: RunOptions,
 ): Promise<Download> {
   const stop = new AbortController();
-  const hash = createHash("sha256");
   let size = 0;
   let sinkFault: unknown;
   function onData(chunk: Buffer): void {
@@ -39,7 +26,6 @@ export async function download(
     if (stop.signal.aborted) return;
     try {
       sink.write(chunk);
-      hash.update(chunk);
     } catch (error) {
       sinkFault = error;
       stop.abort();
@@ -51,10 +37,7 @@ export async function download(
   if (sinkFault) throw sinkFault;
   if (size > sink.mostBytes) {
     const reason = `${get.path} on ${host} is over ${sink.mostBytes} bytes. Read a part of it with tail or grep.`;
-    return { outcome: "too_large", result: asFailure(result, reason) };
+    return { outcome: "too_large", result: copyFailed(result, reason).result };
   }
-  if (result.status !== "ok") return { outcome: "failed", result };
-  if (result.file?.size === size && result.file.sha256 === hash.digest("hex")) return { outcome: "whole", result };
-  const reason = `${get.path} from ${host} did not match the host's checksum, so it was dropped. Try again.`;
-  return { outcome: "failed", result: asFailure(result, reason) };
+  return { outcome: result.status === "ok" ? "whole" : "failed", result };
 }

@@ -52,6 +52,10 @@ export function notRecorded(subject: Subject, message: string): Outcome {
   return { result: own(subject, "needs_human", EXIT.needsHuman, reason) };
 }
 
+export function copyFailed(subject: Subject, reason: string): Outcome {
+  return { result: own(subject, "failed", 1, reason) };
+}
+
 export function dryRun(subject: Subject, pasteable: string, { access }: HostReport): Outcome {
   const where = `${access.user}@${subject.host}${access.method === "sudo" ? " through sudo" : ""}`;
   const reason = `[dry-run] Would: ${hanging(pasteable)} (on ${where})`;
@@ -78,7 +82,9 @@ export function answered(subject: Subject, frame: ResultFrame, verb: "read" | "w
     Object.assign(result, { reason, refusal, stderr: result.stderr + stderr });
   }
   if (frame.parts.length > 1) result.parts = frame.parts;
-  if (frame.hints.length > 0) result.hints = frame.hints;
+  // The shim's own word on a time-out is for a stock ssh; `reason` has said it.
+  const hints = frame.hints.filter((hint) => !(frame.status === "timeout" && /^timed out after [\d.]+ s;/.test(hint)));
+  if (hints.length > 0) result.hints = hints;
   return { result, output };
 }
 

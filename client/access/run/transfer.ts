@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { posix } from "node:path";
 import { judgeProtected } from "../../../shim/catalog/path-rules.ts";
 import { quote } from "../../../shim/catalog/quote.ts";
@@ -12,11 +13,13 @@ import { send } from "../rpc/send.ts";
 import { selectHosts } from "../select.ts";
 import type { HostReport, Transfer, TransferResult, WriteOptions } from "../types.ts";
 import { checkOptions, eventOf, factsOf, requestFor } from "./job.ts";
-import { answered, notDialled, type Outcome, readFailed, refused } from "./outcomes.ts";
+import { answered, copyFailed, notDialled, type Outcome, readFailed, refused } from "./outcomes.ts";
 import { writeOnHost } from "./write.ts";
 
 /** The most that the client waits for one file, unless the caller says otherwise. */
 const TRANSFER_SECONDS = 3600;
+
+type Account = Pick<TransferResult, "file">;
 
 export async function transfer(
   network: Network,
@@ -31,12 +34,7 @@ export async function transfer(
   const [one, other] = selectHosts(await loadCycle(network.settings, options), host, isPut ? "write" : "read");
   if (!one || other) throw new UsageError(`a file goes to or from one host, and ${host} names several.`);
 
-  let file: TransferResult["file"];
-  const takeFile = (frame: ContentFrame): boolean => {
-    if (frame.type !== "file" || file) return false;
-    file = frame;
-    return true;
-  };
+  const account: Account = {};
   let outcome: Outcome;
   const turnAway = async (refusal: Refusal, report?: HostReport): Promise<Outcome> => {
     const { result } = refused({ host: one.name, command }, refusal);
@@ -59,22 +57,29 @@ export async function transfer(
       seconds: TRANSFER_SECONDS,
       pasteable,
     };
-    const job = { report: one.report, command, judgement, work: { put }, upload: body, onFrame: takeFile };
+    const onFrame = (frame: ContentFrame): boolean => takeAccount(account, frame);
+    const job = { report: one.report, command, judgement, work: { put }, upload: body, onFrame };
     outcome = await writeOnHost(network, job, options);
   } else {
-    outcome = await download(network, one.report, command, what, takeFile, options);
+    outcome = await download(network, one.report, command, what, account, options);
   }
   options.onResult?.(outcome.result, outcome.output, { hosts: 1 });
-  return { ...outcome.result, ...(file && { file }) };
+  return { ...outcome.result, ...(outcome.result.status === "ok" && account) };
 }
 
-/** Never retried: the caller has already taken some of the data. */
+function takeAccount(account: Account, frame: ContentFrame): boolean {
+  if (frame.type !== "file" || account.file) return false;
+  account.file = frame;
+  return true;
+}
+
+/** `ok` only where the data matches the host's checksum. Never retried: the caller has already taken some of it. */
 async function download(
   network: Network,
   report: HostReport,
   command: string,
   { get, onData }: Extract<Transfer, { get: unknown }>,
-  takeFile: (frame: ContentFrame) => boolean,
+  account: Account,
   options: WriteOptions,
 ): Promise<Outcome> {
   const subject = { host: report.host.host, command };
@@ -83,6 +88,8 @@ async function download(
   if (report.access.method !== "unreachable") {
     const request = requestFor(network.settings, report, options, { get });
     const frames: ResultFrame[] = [];
+    const hash = createHash("sha256");
+    let size = 0;
     const sent = await send(network, report, {
       host: subject.host,
       verb: "read",
@@ -91,8 +98,11 @@ async function download(
       signal: options.signal,
       async onFrame(frame) {
         if (frame.type === "result") return frames.push(frame) === 1;
-        if (frame.type !== "data") return takeFile(frame);
-        await onData(Buffer.from(frame.base64, "base64"));
+        if (frame.type !== "data") return takeAccount(account, frame);
+        const chunk = Buffer.from(frame.base64, "base64");
+        hash.update(chunk);
+        size += chunk.length;
+        await onData(chunk);
         return true;
       },
     });
@@ -100,6 +110,10 @@ async function download(
     const [frame] = frames;
     const failure = sent.ok ? { ...badReply(subject.host, "the result is missing"), fate: "unknown" as const } : sent;
     outcome = frame ? answered(subject, frame, "read") : readFailed(subject, failure);
+    if (outcome.result.status === "ok" && (account.file?.size !== size || account.file.sha256 !== hash.digest("hex"))) {
+      const reason = `${get.path} from ${subject.host} did not match the host's checksum, so it was dropped. Try again.`;
+      outcome = copyFailed(subject, reason);
+    }
   }
   await network.audit.record(eventOf(outcome.result, false, facts));
   return outcome;

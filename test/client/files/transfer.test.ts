@@ -61,11 +61,12 @@ const FAULTS = {
 };
 
 for (const [fault, [send, message]] of Object.entries(FAULTS)) {
-  test(`after ${fault}, get fails and leaves nothing behind`, async (t) => {
+  test(`after ${fault}, get fails, is audited so, and leaves nothing behind`, async (t) => {
     const { postern, downloads } = await boxThatSends(t, send);
     const { code, stderr } = await postern(GET);
     assert.match(stderr, message);
     assert.deepEqual([code > 0, downloads()], [true, []]);
+    assert.equal(JSON.parse((await postern(["audit", "--json", "--event", "read"])).stdout).outcome, "failed");
   });
 }
 
