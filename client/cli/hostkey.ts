@@ -21,7 +21,7 @@ export function register(program: Command): void {
       const { listHostKeys } = await import("../ssh/hostkeys.ts");
       const keys = listHostKeys(await settingsFrom(flags), host);
       if (flags.json) printJson(keys, 2);
-      else process.stdout.write(formatKeys(keys));
+      else process.stdout.write(formatKeys(keys, host));
     });
 
   subcommand("verify")
@@ -48,9 +48,11 @@ export function register(program: Command): void {
     });
 }
 
-function formatKeys(keys: HostKey[]): string {
-  if (keys.length === 0)
-    return "No host key is known. Pin keys in known_hosts, or run `postern discover --accept-new`.\n";
+function formatKeys(keys: HostKey[], host: string | undefined): string {
+  if (keys.length === 0) {
+    const scope = host === undefined ? "" : ` for ${printable(host)}`;
+    return `No host key is known${scope}. Pin keys in known_hosts, or run \`postern discover --accept-new\`.\n`;
+  }
   const table = formatTable([
     ["HOST", "STATUS", "TYPE", "FINGERPRINT", "SOURCE"],
     ...keys.map((key) => [

@@ -1,8 +1,13 @@
 // What an operator does with host keys: list them, confirm one that was trusted on first use, accept one that changed.
+import { findLastCycle } from "../access/cycle.ts";
 import { openAudit } from "../audit/log.ts";
 import { UsageError } from "../errors.ts";
 import type { Settings } from "../settings.ts";
 import { describeFileError } from "../storage.ts";
+import { openSshConfig } from "./route/config-file.ts";
+import { configFor, type HostQuery } from "./route/host-config.ts";
+import { queryFor, subjectOf } from "./route/subject.ts";
+import type { TrustSubject } from "./trust/host-trust.ts";
 import { knownHostsName } from "./trust/known-hosts.ts";
 import { openKnownHosts } from "./trust/sources.ts";
 import { openTrustStore, type TrustState } from "./trust/store.ts";
@@ -39,8 +44,9 @@ type StoredKey = TrustState["keys" | "pending"][number];
 
 const blobOf = (record: StoredKey): Buffer => Buffer.from(record.key, "base64");
 
-/** Pending keys come first. With `host`, only the keys of that `host[:port]`. */
+/** Pending keys come first. With `host`, only the keys of that name from the map, or of that `host[:port]`. */
 export function listHostKeys(settings: Settings, host?: string): HostKey[] {
+  const subjects = findSubjects(settings, host);
   const store = openTrustStore(settings);
   const { keys, pending } = store.read();
   const wanted = (record: StoredKey): boolean => host === undefined || isFor(record, host);
@@ -51,9 +57,15 @@ export function listHostKeys(settings: Settings, host?: string): HostKey[] {
     source: store.path,
     since: record.since,
   });
-  const names = host && [nameOf(host), ...[...keys, ...pending].filter(wanted).flatMap((record) => record.names)];
-  const lines = openKnownHosts(settings)()
-    .entries.filter((entry) => !names || names.some(entry.covers))
+  const names = host && [
+    nameOf(host),
+    ...subjects.flatMap(({ aliases, port }) => aliases.map((alias) => knownHostsName(alias, port))),
+    ...[...keys, ...pending].filter(wanted).flatMap((record) => record.names),
+  ];
+  const readPins = openKnownHosts(settings);
+  const files = new Set(subjects.map(({ knownHostsFiles }) => readPins(knownHostsFiles)));
+  const lines = [...new Set([...files].flatMap(({ entries }) => entries))]
+    .filter((entry) => !names || names.some(entry.covers))
     .map(({ hosts, kind, key, source, covers }): HostKey => {
       const described = describe(key);
       const replaced = keys.some((it) => it.supersedes.includes(described.fingerprint) && it.names.some(covers));
@@ -65,6 +77,16 @@ export function listHostKeys(settings: Settings, host?: string): HostKey[] {
     ...keys.filter(wanted).map((it) => row(it, it.verified ? "verified" : "unverified")),
     ...lines,
   ];
+}
+
+/** How a dial would look up that host, or every host of the map and any other. */
+function findSubjects(settings: Settings, host: string | undefined): TrustSubject[] {
+  const mapped = findLastCycle(settings)?.hosts.map((report) => report.host) ?? [];
+  const named = mapped.filter((one) => host === undefined || one.host.toLowerCase() === host.toLowerCase());
+  const queries = named.map(queryFor);
+  if (host === undefined || named.length === 0) queries.push(parseTyped(host ?? ""));
+  const directives = openSshConfig(settings)();
+  return queries.map((query) => subjectOf(query, configFor(directives, query, settings.home)));
 }
 
 /** Marks a key that was trusted on first use as verified, if `given`, read from the host by other means, is its own. */
@@ -156,9 +178,14 @@ function parseFingerprint(text: string): string {
   throw new UsageError(`"${text}" is not a SHA256 fingerprint. Read it on the host with \`ssh-keygen -lf KEY.pub\`.`);
 }
 
+function parseTyped(host: string): HostQuery {
+  const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:]+))(?::(\d+))?$/.exec(host) ?? [];
+  return { name: bracketed ?? plain ?? host, port: port ? Number(port) : undefined };
+}
+
 function nameOf(host: string): string {
-  const [, bracketed, plain, port = "22"] = /^(?:\[(.+)\]|([^:]+))(?::(\d+))?$/.exec(host) ?? [];
-  return knownHostsName(bracketed ?? plain ?? host, Number(port));
+  const { name, port = 22 } = parseTyped(host);
+  return knownHostsName(name, port);
 }
 
 function isFor(record: StoredKey, host: string): boolean {

@@ -8,6 +8,7 @@ import { createAddressRules, literalAddress } from "./route/address-rules.ts";
 import { openSshConfig } from "./route/config-file.ts";
 import { configFor, type HostQuery, jumpsOf, localUser } from "./route/host-config.ts";
 import { resolveAddresses } from "./route/resolve.ts";
+import { queryFor, subjectOf } from "./route/subject.ts";
 import { endpointOf, greetFirst, type Link } from "./transport/greet.ts";
 import { logIn, type Session } from "./transport/login.ts";
 import { greetThrough } from "./transport/tunnel.ts";
@@ -58,7 +59,7 @@ export function createRouter(settings: Settings, { audit, acceptNew = false }: D
     if (depth > MOST_JUMPS)
       throw new UsageError(`ProxyJump goes round in a circle at ${host}. Give it \`ProxyJump none\`.`);
     const config = configFor(readConfig(), query, settings.home);
-    const { hostName, port, proxy, hostKeyAlias, knownHostsFiles } = config;
+    const { hostName, port, proxy } = config;
     if (before.length === 0 && proxy?.keyword === "proxycommand") {
       const message = `${host} was not dialled: ${proxy.source} gives it a ProxyCommand, which Postern never runs`;
       return fail("address_refused", message, "Use ProxyJump, or give Postern an ssh_config of its own.");
@@ -78,9 +79,7 @@ export function createRouter(settings: Settings, { audit, acceptNew = false }: D
     if (!credentials.ok) return credentials;
     if (!Array.isArray(addresses)) return addresses;
 
-    // The manifest's name comes first: an address can pass to another host that is pinned too.
-    const aliases = hostKeyAlias ? [hostKeyAlias] : host === query.name ? [hostName] : [host, hostName];
-    const subject = { host, aliases, port: hostKeyAlias ? 22 : port, knownHostsFiles };
+    const subject = subjectOf(query, config);
     const [address = hostName] = addresses;
     const endpoint = endpointOf(address, port);
     return {
@@ -138,8 +137,7 @@ export function createRouter(settings: Settings, { audit, acceptNew = false }: D
   }
 
   return {
-    pathTo: ({ host, address, port, portDeclared }, signal) =>
-      plan({ name: address, alias: host, port: portDeclared || port !== 22 ? port : undefined }, signal),
+    pathTo: (target, signal) => plan(queryFor(target), signal),
     close() {
       for (const jump of [...jumps.values()].reverse()) {
         jump.then((session) => session.ok && session.close()).catch(() => {});

@@ -28,6 +28,21 @@ test("a new host is trusted with --accept-new, read from, and verified with the 
   assert.equal((await json(client, "hostkey", "list"))[0].status, "verified");
 });
 
+test("a pinned key is found by the host's name in the map, and in the file that ssh_config names", async () => {
+  const client = lab.createClient([host], { POSTERN_KNOWN_HOSTS: undefined });
+  writeFile(join(client.home, ".ssh/config"), `Host nas\n  UserKnownHostsFile ${client.knownHosts}\n`);
+  assert.equal(await methodOf(client), "root");
+  for (const words of [["nas"], []]) {
+    const pins = (await json(client, "hostkey", "list", ...words)).filter(({ source }) => source.includes(client.home));
+    assert.deepEqual(
+      pins.map(({ status, source }) => [status, source]),
+      [["pinned", `${client.knownHosts}:1`]],
+    );
+  }
+  assert.equal((await client.run(["hostkey", "verify", "nas", keyLine])).code, 0);
+  assert.equal((await client.run(["hostkey", "verify", "nas", ca.fingerprint])).code, 1);
+});
+
 test("a changed key is replaced from the command line, once, and only with a reason", async () => {
   const client = lab.createClient([{ ...host, hostKeys: [makeKey().publicKey] }]);
   assert.equal(await methodOf(client, "--accept-new"), "unreachable");
