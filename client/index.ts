@@ -14,7 +14,7 @@ export {
 } from "./audit/query.ts";
 export type { AuditRecord, Lock } from "./audit/record.ts";
 export { type Verification, verifyAudit } from "./audit/verify.ts";
-export { check } from "./check.ts";
+export { type Checked, check, loadPolicy, verbs } from "./check.ts";
 export { loadSettings, type SettingsOverrides } from "./config/index.ts";
 export { parseSshArguments, type SshCall } from "./dropin/arguments.ts";
 export { runSsh } from "./dropin/run.ts";

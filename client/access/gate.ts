@@ -53,11 +53,12 @@ function mayAskHost(refusal: Refusal, situation: Situation): boolean {
 function tierRefusal(allowed: Allowed, situation: Situation): Refusal | null {
   const tier = effectiveTier(situation);
   if (allowed.tier <= tier) return null;
+  const isPut = allowed.entries.includes("put");
   const next =
     allowed.tier > situation.ceiling
       ? `CLAUDEOPS_TIER is ${situation.ceiling}, and nothing raises it: escalate to tier ${allowed.tier}.`
-      : `Escalate, or run \`postern write --tier ${allowed.tier}\` if that tier is yours.`;
-  const message = `\`${allowed.pasteable}\` is a tier ${allowed.tier} ${allowed.class}, and this is tier ${tier}. ${next}`;
+      : `Escalate, or run \`postern ${isPut ? "put" : "write"} --tier ${allowed.tier}\` if that tier is yours.`;
+  const message = `\`${isPut ? "put" : allowed.pasteable}\` is a tier ${allowed.tier} ${allowed.class}, and this is tier ${tier}. ${next}`;
   return refuse("tier", message, ...allowed.entries);
 }
 

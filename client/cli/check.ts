@@ -5,6 +5,7 @@ import { type Checked, check, loadPolicy } from "../check.ts";
 import { UsageError } from "../errors.ts";
 import { hanging } from "../printable.ts";
 import { readBatchFile } from "./batch-file.ts";
+import { onlyOnce } from "./options.ts";
 import { printJson } from "./print.ts";
 
 interface Flags {
@@ -20,7 +21,7 @@ export function register(program: Command): void {
     .argument("[command...]", "joined into one line, as ssh joins them")
     .option("--json", "print one object a line")
     .option("--policy <file>", "judge by this host policy, and not by the default one")
-    .option("--batch <file>", "check each line of the file (- for stdin)")
+    .option("--batch <file>", "check each line of the file (- for stdin)", onlyOnce)
     .passThroughOptions()
     .action(run);
 }

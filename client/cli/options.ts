@@ -28,6 +28,12 @@ function required<T>(value: T | undefined, expected: string): T {
   return value;
 }
 
+/** For an option that takes one file: a second would silently drop the first. */
+export function onlyOnce(file: string, earlier: string | undefined): string {
+  if (earlier !== undefined) throw new InvalidArgumentError(`It is taken once, and ${earlier} was given already.`);
+  return file;
+}
+
 export function addSettingsOptions(command: Command): Command {
   return command
     .option("--config <file>", "the YAML file of settings (POSTERN_CONFIG)")
@@ -43,7 +49,7 @@ export function addSourceOptions(command: Command): Command {
   const collect = (file: string, earlier: string[] = []): string[] => [...earlier, file];
   return command
     .option("--manifest <file>", "a CLAUDE-OPS.md with a Hosts table; may be repeated", collect)
-    .option("--inventory <file>", "an Ansible inventory, INI or YAML");
+    .option("--inventory <file>", "an Ansible inventory: an INI or YAML file, or a folder of them", onlyOnce);
 }
 
 /** The lowest wins, so that an allowed prefix such as `postern write --tier 2` can't be widened by a second flag. */

@@ -5,6 +5,7 @@ import {
   addSettingsOptions,
   mapOption,
   maxOutputOption,
+  onlyOnce,
   type SettingsFlags,
   settingsFrom,
   timeoutOption,
@@ -30,7 +31,7 @@ export function register(program: Command): void {
     .addOption(mapOption())
     .addOption(timeoutOption())
     .addOption(maxOutputOption())
-    .option("--batch <file>", "run each line of the file (- for stdin), in one RPC per host");
+    .option("--batch <file>", "run each line of the file (- for stdin), in one RPC per host", onlyOnce);
   addSettingsOptions(command).passThroughOptions().action(run);
 }
 

@@ -22,7 +22,7 @@ interface Option {
 
 const TOGGLES = "1246AaCfGgKkMNnqsTtVvXxYy";
 const WITH_VALUE = "BbcDEeFIiJLlmOoPpQRSWw";
-const USAGE = "Write: postern ssh [options] [user@]host command";
+const USAGE = "Write: postern ssh [options] [ssh options] [user@]host command";
 
 const PORTS = "port forwarding is not offered. Check the service from the host, with `curl` or `nc -z`";
 const AGENT = "agent forwarding is not offered. Drop the option, and call each host directly";
@@ -79,8 +79,9 @@ function takeOptions(words: string[], options: Option[]): boolean {
         options.push({ name, value: "", typed: name });
         continue;
       }
-      if (!WITH_VALUE.includes(letter))
-        throw new UsageError(`${letter === "-" ? word : name} is not an option of ssh. ${USAGE}`);
+      if (letter === "-")
+        throw new UsageError(`${word} is not an option of ssh. Postern's own options come first. ${USAGE}`);
+      if (!WITH_VALUE.includes(letter)) throw new UsageError(`${name} is not an option of ssh. ${USAGE}`);
       const value = word.slice(index + 1) || words.shift();
       if (value === undefined) throw new UsageError(`${name} needs a value. ${USAGE}`);
       options.push(letter === "o" ? parseKeyword(value) : { name, value, typed: name });

@@ -117,6 +117,9 @@ describe("the command line", { concurrency: 2 }, () => {
       [["write", "--tier", "4", "web", "id"], /1, 2 or 3/],
       [["read", "--batch", "missing", "web"], /cannot read the batch file/],
       [["read", "web", "id"], /postern discover/],
+      [["hosts", "--inventory", "a.ini", "--inventory", "b.ini"], /taken once, and a.ini/],
+      [["check", "--batch", "a", "--batch", "b"], /taken once/],
+      [["ssh", "-q", "--tier", "2", "web", "id"], /--tier is not an option of ssh. Postern's own options come first/],
     ]) {
       const ran = await cli.run(args);
       assert.deepEqual([ran.code, ran.stdout], [2, ""], args.join(" "));
