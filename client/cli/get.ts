@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import type { GetOptions } from "../files/get.ts";
+import { whenInterrupted } from "./interruption.ts";
 import { addSettingsOptions, mapOption, type SettingsFlags, settingsFrom, timeoutOption } from "./options.ts";
 import { printResult } from "./print.ts";
 import { withClient } from "./with-client.ts";
@@ -17,11 +18,8 @@ export function register(program: Command): void {
     .action(
       async (host: string, remote: string, local: string, flags: SettingsFlags & GetOptions & { json?: boolean }) => {
         const { getFile } = await import("../files/get.ts");
-        // An interrupted copy ends in good order, so that no part of the file stays behind.
-        const stop = new AbortController();
-        for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
         const result = await withClient(await settingsFrom(flags), (client) =>
-          getFile(client, host, remote, local, { ...flags, signal: stop.signal }),
+          getFile(client, host, remote, local, { ...flags, signal: whenInterrupted() }),
         );
         printResult(result, undefined, flags);
         process.exitCode = result.exit_code;

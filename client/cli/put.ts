@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import type { PutOptions } from "../files/put.ts";
+import { whenInterrupted } from "./interruption.ts";
 import {
   addSettingsOptions,
   addWriteOptions,
@@ -24,7 +25,7 @@ export function register(program: Command): void {
       async (host: string, local: string, remote: string, flags: SettingsFlags & PutOptions & { json?: boolean }) => {
         const { putFile } = await import("../files/put.ts");
         const result = await withClient(await settingsFrom(flags), (client) =>
-          putFile(client, host, local, remote, flags),
+          putFile(client, host, local, remote, { ...flags, signal: whenInterrupted() }),
         );
         printResult(result, undefined, flags);
         process.exitCode = result.exit_code;

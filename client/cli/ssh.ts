@@ -5,6 +5,7 @@ import type { WriteOptions } from "../access/types.ts";
 import { expandPath } from "../config/folders.ts";
 import { parseSshArguments, type SshCall } from "../dropin/arguments.ts";
 import type { Settings } from "../settings.ts";
+import { whenInterrupted } from "./interruption.ts";
 import {
   addSettingsOptions,
   addWriteOptions,
@@ -51,7 +52,7 @@ export function register(program: Command): void {
       const { runSsh } = await import("../dropin/run.ts");
       const onResult: WriteOptions["onResult"] = (result, output) => printResult(result, output, flags);
       const results = await withClient(withTypedIdentity(settings, call), (client) =>
-        runSsh(client, call, { ...flags, onResult }),
+        runSsh(client, call, { ...flags, onResult, signal: whenInterrupted() }),
       );
       process.exitCode = exitCodeOf(results);
     });

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { commandLine } from "./command-words.ts";
+import { whenInterrupted } from "./interruption.ts";
 import {
   addSettingsOptions,
   addWriteOptions,
@@ -31,18 +32,6 @@ export function register(program: Command): void {
     .addOption(timeoutOption())
     .addOption(maxOutputOption());
   addSettingsOptions(addWriteOptions(command)).passThroughOptions().action(run);
-}
-
-/** Gives the write a moment to say, and to record, that its outcome is unknown. */
-function whenInterrupted(): AbortSignal {
-  const interruption = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) {
-    process.once(signal, () => {
-      interruption.abort();
-      setTimeout(() => process.kill(process.pid, signal), 2000).unref();
-    });
-  }
-  return interruption.signal;
 }
 
 async function run(hosts: string, words: string[], flags: Flags): Promise<void> {

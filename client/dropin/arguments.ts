@@ -1,7 +1,9 @@
 // Reads a command line as OpenSSH's ssh does. Only the host, the port, the key and the command are used. Every other
 // option is dropped, so none can weaken a host key check or start a local program.
+
 import { type Refusal, refuse } from "../../shim/catalog/refusal.ts";
 import { UsageError } from "../errors.ts";
+import { isPort, PORT_ADVICE } from "../port.ts";
 
 export interface SshCall {
   host: string;
@@ -93,8 +95,8 @@ function takeOptions(words: string[], options: Option[]): boolean {
 
 function parsePort(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
-  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 65535) return Number(text);
-  throw new UsageError(`${JSON.stringify(text)} is not a port. Give a number from 1 to 65535.`);
+  if (isPort(text)) return Number(text);
+  throw new UsageError(`${JSON.stringify(text)} is not a port. ${PORT_ADVICE}.`);
 }
 
 function parseDestination(destination: string): { host: string; port?: string } {

@@ -1,4 +1,5 @@
 import { spawn } from "node:child_process";
+import { endGroup } from "../end-group.ts";
 import { describeFileError, errorCode } from "../storage.ts";
 
 /** `code` is null where the program did not start or did not end; `stderr` then says why. */
@@ -54,12 +55,4 @@ export function runProgram(program: string, words: string[], options: RunOptions
     });
     child.stdin.on("error", () => {}).end(options.input);
   });
-}
-
-function endGroup(pid: number | undefined): void {
-  try {
-    if (pid !== undefined) process.kill(-pid, "SIGKILL");
-  } catch {
-    // It has ended by itself.
-  }
 }

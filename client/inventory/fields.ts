@@ -1,7 +1,9 @@
 // Every name, address, port and user passes through here. None can start with a dash or hold a blank, a quote or
 // markup, so none can act as an option or as syntax in a command, a page or a playbook.
+
 import { domainToASCII } from "node:url";
 import { isUserName } from "../config/user-name.ts";
+import { isPort, PORT_ADVICE } from "../port.ts";
 import { fault, show, type Written } from "./place.ts";
 
 const NAME = /^[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]{0,252}$/u;
@@ -42,9 +44,8 @@ export function readAddress({ text, place }: Written): string {
 }
 
 export function readPort({ text, place }: Written): number {
-  const port = /^\d{1,5}(\.0+)?$/.test(text) ? Number(text) : 0;
-  if (port >= 1 && port <= 65_535) return port;
-  throw fault(place, `${show(text)} is not a port. Give a number from 1 to 65535, or leave it out for 22.`);
+  if (isPort(text.replace(/\.0+$/, ""))) return Number(text);
+  throw fault(place, `${show(text)} is not a port. ${PORT_ADVICE}, or leave it out for 22.`);
 }
 
 export function readUser({ text, place }: Written): string {

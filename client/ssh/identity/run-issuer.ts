@@ -1,3 +1,5 @@
+import { endGroup } from "../../end-group.ts";
+
 export interface IssuerOutput {
   stdout: string;
   stderr: string;
@@ -32,12 +34,4 @@ export async function runIssuer(command: string, seconds = 30): Promise<IssuerOu
     child.on("error", (error) => finish(`it could not start: ${error.message}`));
     child.on("close", (code, signal) => finish(code === 0 ? undefined : `it exited with ${code ?? signal}`));
   });
-}
-
-function endGroup(leader: number | undefined): void {
-  try {
-    if (leader) process.kill(-leader, "SIGKILL");
-  } catch {
-    // The group has already gone.
-  }
 }

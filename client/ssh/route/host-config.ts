@@ -1,6 +1,8 @@
 // What ssh_config says of one host. The first value wins, as in OpenSSH. Nothing in the file is ever run.
+
 import { userInfo } from "node:os";
 import { UsageError } from "../../errors.ts";
+import { isPort, PORT_ADVICE } from "../../port.ts";
 import { matchesList } from "../patterns.ts";
 import { type Directive, expandHome } from "./config-file.ts";
 
@@ -80,8 +82,8 @@ function hostNameOf(lines: Directive[], name: string): string {
 
 function portOf(line: Directive | undefined): number {
   const text = line?.values[0] ?? "22";
-  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 65_535) return Number(text);
-  throw new UsageError(`${line?.source}: "${text}" is not a port. Give a number from 1 to 65535.`);
+  if (isPort(text)) return Number(text);
+  throw new UsageError(`${line?.source}: "${text}" is not a port. ${PORT_ADVICE}.`);
 }
 
 /** The directives that apply, in order. A block opened in an included file ends with that file. */
@@ -132,7 +134,7 @@ export function jumpsOf({ values, source }: Directive): HostQuery[] {
       const [, user, bracketed, plain, port] =
         /^(?:ssh:\/\/)?(?:(.+)@)?(?:\[([^\]]+)\]|([^:@/[\]]+))(?::(\d{1,5}))?$/.exec(spec) ?? [];
       const name = bracketed ?? plain;
-      if (name && Number(port ?? 22) >= 1 && Number(port ?? 22) <= 65_535) {
+      if (name && isPort(port ?? "22")) {
         return { name, user, port: port ? Number(port) : undefined };
       }
       throw new UsageError(`${source}: "${spec}" is not a jump host. Write it as [user@]host[:port].`);

@@ -4,18 +4,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { run, shellQuote } from "../../lab/support/run.ts";
-import {
-  END,
-  finish,
-  fleet,
-  jsonLines,
-  resultFrame,
-  SUDO,
-  scripted,
-  setUp,
-  startHost,
-  wire,
-} from "../access/support.ts";
+import { END, finish, fleet, resultFrame, SUDO, scripted, setUp, startHost, wire } from "../access/support.ts";
+import { jsonLines } from "../support.ts";
 
 const replying = (frame) => scripted({ answer: (channel) => finish(channel, wire(frame, END)) });
 
@@ -99,12 +89,18 @@ describe("the command line", { concurrency: 2 }, () => {
     );
   });
 
-  test("a write that is interrupted says that its outcome is unknown", async (t) => {
-    const cli = await fleet(t, { web: scripted({ answer: () => child.kill("SIGINT") }) });
-    const child = cli.spawn(["write", "--tier", "2", "web", "docker restart app"]);
-    assert.deepEqual(await once(child, "close"), [123, null]);
-    assert.equal(cli.audit().at(-1).outcome, "aborted");
-  });
+  for (const [verb, ...words] of [
+    ["write", "docker restart app"],
+    ["ssh", "docker restart app"],
+    ["put", "known_hosts", "/srv/a"],
+  ]) {
+    test(`a write by ${verb} that is interrupted says that its outcome is unknown`, async (t) => {
+      const cli = await fleet(t, { web: scripted({ answer: () => child.kill("SIGINT") }) });
+      const child = cli.spawn([verb, "--tier", "3", "web", ...words]);
+      assert.deepEqual(await once(child, "close"), [123, null]);
+      assert.equal(cli.audit().at(-1).outcome, "aborted");
+    });
+  }
 
   test("wrong usage exits 2, with the cause and no stack trace", async (t) => {
     const cli = setUp(t, []);
