@@ -3,10 +3,10 @@ import { chmodSync, readdirSync } from "node:fs";
 import { test } from "node:test";
 import { repoPath } from "../lab/support/repo.ts";
 import { run } from "../lab/support/run.ts";
-import { scratch } from "./access/support.ts";
+import { scratch } from "./support.ts";
 
-test("the demo shows a ladder, a map, a read, refusals and the gate, and leaves nothing behind", async (t) => {
-  const home = scratch(t);
+test("the demo shows a ladder, a map, a read, refusals and the gate, and leaves nothing behind", async () => {
+  const home = scratch();
   chmodSync(home, 0o711);
   const env = { PATH: process.env.PATH, HOME: home, TMPDIR: home, TSX_DISABLE_CACHE: "1" };
   const { code, stdout, stderr } = await run([process.execPath, "--import=tsx", repoPath("demo/main.ts")], { env });

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { decodeUserText, readUserText, withFileLock, writeAtomic } from "../../client/storage.ts";
 import { run } from "../lab/support/run.ts";
-import { scratch } from "./access/support.ts";
+import { scratch } from "./support.ts";
 
 const STORAGE = new URL("../../client/storage.ts", import.meta.url).href;
 
@@ -29,16 +29,16 @@ test("an endless file is refused at the limit", () => {
   assert.throws(() => readUserText("/dev/zero", "the batch file", 1000), /larger than the limit of 1000 bytes/);
 });
 
-test("an atomic write goes through a link and leaves the link", (t) => {
-  const [real, link] = ["real", "link"].map((name) => join(scratch(t), name));
+test("an atomic write goes through a link and leaves the link", () => {
+  const [real, link] = ["real", "link"].map((name) => join(scratch(), name));
   writeFileSync(real, "old");
   symlinkSync(real, link);
   writeAtomic(link, "new");
   assert.deepEqual([readFileSync(real, "utf8"), lstatSync(link).isSymbolicLink()], ["new", true]);
 });
 
-test("the lock holds across processes, after one was killed while holding it", async (t) => {
-  const path = join(scratch(t), "count");
+test("the lock holds across processes, after one was killed while holding it", async () => {
+  const path = join(scratch(), "count");
   writeFileSync(path, "0");
   await inProcess(path, `await withFileLock(path, () => process.kill(process.pid, "SIGKILL"));`);
   assert.ok(lstatSync(`${path}.lock`).isSymbolicLink());

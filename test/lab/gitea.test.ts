@@ -5,13 +5,13 @@ import { loadSettings } from "../../client/config/index.ts";
 import { fallBack } from "../../client/fallback/index.ts";
 import { propose } from "../../client/fallback/propose.ts";
 import { MANIFEST } from "../client/fallback/support/setup.ts";
-import { folderWith } from "../client/inventory/support.ts";
+import { scratch } from "../client/support.ts";
 import { startGitea } from "./support/gitea.ts";
 
 test("the fallback against a real Gitea", async (t) => {
   const gitea = await startGitea();
   t.after(gitea.stop);
-  const home = folderWith({ "repos/infra/CLAUDE-OPS.md": MANIFEST, "repos/infra/app.conf": "workers = 1\n" });
+  const home = scratch({ "repos/infra/CLAUDE-OPS.md": MANIFEST, "repos/infra/app.conf": "workers = 1\n" });
   await gitea.publish(join(home, "repos/infra"));
   const env = { HOME: home, XDG_RUNTIME_DIR: home, CLAUDEOPS_REPOS_DIR: join(home, "repos"), ...gitea.env };
   const settings = await loadSettings({ tier: 2 }, env);

@@ -6,7 +6,8 @@ import fc from "fast-check";
 import { NoMapError } from "../../../client/access/cycle.ts";
 import { writeHandoff } from "../../../client/access/handoff.ts";
 import { formatAccessMap } from "../../../client/access/map.ts";
-import { discovered, scratch, scripted, setUp, startHost } from "./support.ts";
+import { scratch } from "../support.ts";
+import { discovered, scripted, setUp, startHost } from "./support.ts";
 
 const access = { user: "root", method: "root", can_docker: false };
 const cycleOf = (...names) => ({ hosts: names.map((host) => ({ host: { host }, access })) });
@@ -82,8 +83,8 @@ test("the printed map keeps manifest order, even for names of digits", () => {
   ]);
 });
 
-test("a handoff keeps every other key to the digit, and the file's mode", async (t) => {
-  const folder = scratch(t);
+test("a handoff keeps every other key to the digit, and the file's mode", async () => {
+  const folder = scratch();
   const path = join(folder, "handoff.json");
   writeFileSync(path, '{"id": 12345678901234567890, "ssh_access_map": {"gone": 1}, "x": 1.0}', { mode: 0o640 });
   await writeHandoff(path, cycleOf("web"));
@@ -92,8 +93,8 @@ test("a handoff keeps every other key to the digit, and the file's mode", async 
   assert.deepEqual([statSync(path).mode & 0o777, readdirSync(folder)], [0o640, ["handoff.json"]]);
 });
 
-test("any JSON object survives a handoff", async (t) => {
-  const path = join(scratch(t), "handoff.json");
+test("any JSON object survives a handoff", async () => {
+  const path = join(scratch(), "handoff.json");
   const property = fc.asyncProperty(fc.dictionary(fc.string(), fc.jsonValue()), async (object) => {
     writeFileSync(path, JSON.stringify(object));
     await writeHandoff(path, cycleOf("web"));

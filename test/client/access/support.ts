@@ -1,22 +1,17 @@
 // Hosts on loopback for tests that need no root: embedded SSH servers, with the real shim or a scripted one.
+
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createClient } from "../../../client/access/client.ts";
 import { loadSettings } from "../../../client/config/index.ts";
 import { generateKeyPair, startEmbeddedHost } from "../../../demo/embedded-host.ts";
 import { encodeFrame } from "../../../shim/protocol.ts";
 import { createClient as createCommandLine } from "../../lab/support/client.ts";
+import { jsonLines, scratch } from "../support.ts";
 
 const key = generateKeyPair();
-
-export function scratch(t) {
-  const folder = mkdtempSync(join(tmpdir(), "postern-test-"));
-  t.after(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 export async function startHost(t, name, accounts, options = {}) {
   const host = await startEmbeddedHost({ authorizedKey: key.public, accounts, ...options });
@@ -58,7 +53,7 @@ export async function startProxy(t, host, delayMs = 0) {
 
 /** The built command line, and the library with the same settings. */
 export function setUp(t, hosts, env = {}) {
-  const folder = scratch(t);
+  const folder = scratch();
   const path = join(folder, "key");
   writeFileSync(path, key.private, { mode: 0o600 });
   // A loaded machine must not turn a slow login into a failed rung.
@@ -82,12 +77,6 @@ export async function discovered(t, hosts, overrides = {}, env = {}) {
   const client = await world.open(overrides);
   return { ...world, client, cycle: await client.discover() };
 }
-
-export const jsonLines = (text) =>
-  text
-    .trim()
-    .split("\n")
-    .map((line) => JSON.parse(line));
 
 export const probeFrame = (more = {}) => ({
   type: "probe",

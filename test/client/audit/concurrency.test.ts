@@ -17,8 +17,8 @@ function writerFor(env) {
   return (count) => spawn(process.execPath, [outfile, String(count)], { env, stdio: ["ignore", "pipe", "inherit"] });
 }
 
-test("20 clients at once lose no record and keep one chain", async (t) => {
-  const { env, settings, records } = await freshLog(t);
+test("20 clients at once lose no record and keep one chain", async () => {
+  const { env, settings, records } = await freshLog();
   const start = writerFor(env);
   const exits = await Promise.all(Array.from({ length: 20 }, () => once(start(10), "exit")));
   assert.deepEqual(exits, Array(20).fill([0, null]));
@@ -27,8 +27,8 @@ test("20 clients at once lose no record and keep one chain", async (t) => {
   assert.deepEqual([verifyAudit(settings).problems, records().length], [[], 400]);
 });
 
-test("clients that are killed while they write leave a log that checks and goes on", async (t) => {
-  const { env, settings, audit, records, warnings } = await freshLog(t);
+test("clients that are killed while they write leave a log that checks and goes on", async () => {
+  const { env, settings, audit, records, warnings } = await freshLog();
   const start = writerFor(env);
   async function killAfter(milliseconds) {
     const writer = start(1_000_000);

@@ -11,7 +11,7 @@ const rules = (scope) => ({ lockout: { scope, attempts: 5, windowSeconds: 600, d
 
 test("the fifth write aimed at a protected thing locks writes for 30 minutes", async (t) => {
   const pass = stopClock(t);
-  const { audit, settings, records } = await freshLog(t);
+  const { audit, settings, records } = await freshLog();
   await audit.record(...refusals(4));
   assert.equal(checkLock(settings, "nas"), null);
   await audit.record(...refusals(1));
@@ -24,15 +24,15 @@ test("the fifth write aimed at a protected thing locks writes for 30 minutes", a
   assert.equal(checkLock(settings, "nas"), null);
 });
 
-test("failed logins and writes that the host found protected count together", async (t) => {
-  const { audit, settings } = await freshLog(t);
+test("failed logins and writes that the host found protected count together", async () => {
+  const { audit, settings } = await freshLog();
   await audit.record(...Array(4).fill({ event: "login_failed", host: "nas" }));
   await (await audit.beginWrite({ host: "nas" })).finish("denied", { refusal: refusals(1)[0].refusal });
   assert.ok(checkLock(settings, "nas"));
 });
 
-test("catalog, tier and policy refusals, protected reads and failed probes never count", async (t) => {
-  const { audit, settings } = await freshLog(t);
+test("catalog, tier and policy refusals, protected reads and failed probes never count", async () => {
+  const { audit, settings } = await freshLog();
   for (const kind of ["catalog", "tier", "policy", "locked"]) await audit.record(...refusals(6, { kind }));
   await audit.record(
     ...refusals(6, { write: false }),
@@ -43,7 +43,7 @@ test("catalog, tier and policy refusals, protected reads and failed probes never
 
 test("attempts that are over 10 minutes apart do not add up", async (t) => {
   const pass = stopClock(t);
-  const { audit, settings } = await freshLog(t);
+  const { audit, settings } = await freshLog();
   await audit.record(...refusals(4));
   pass(11 * MINUTE);
   await audit.record(...refusals(4));
@@ -51,8 +51,8 @@ test("attempts that are over 10 minutes apart do not add up", async (t) => {
 });
 
 for (const [scope, expected] of Object.entries({ actor: [true, false], host: [false, true], pair: [false, false] })) {
-  test(`a lock on the ${scope} holds back no one else`, async (t) => {
-    const { audit, settings } = await freshLog(t, rules(scope));
+  test(`a lock on the ${scope} holds back no one else`, async () => {
+    const { audit, settings } = await freshLog(rules(scope));
     await audit.record(...refusals(5));
     const other = { ...settings, actor: { name: "agt-other", type: "agt" } };
     const locked = [checkLock(settings, "nas"), checkLock(settings, "web"), checkLock(other, "nas")].map(Boolean);
@@ -60,15 +60,15 @@ for (const [scope, expected] of Object.entries({ actor: [true, false], host: [fa
   });
 }
 
-test("a lock outlives the loss of the head file", async (t) => {
-  const { audit, settings } = await freshLog(t);
+test("a lock outlives the loss of the head file", async () => {
+  const { audit, settings } = await freshLog();
   await audit.record(...refusals(5));
   rmSync(headPath(settings));
   assert.ok(checkLock(settings, "nas"));
 });
 
-test("unlock needs a reason of 8 characters, is recorded, and starts the count again", async (t) => {
-  const { audit, settings, records } = await freshLog(t);
+test("unlock needs a reason of 8 characters, is recorded, and starts the count again", async () => {
+  const { audit, settings, records } = await freshLog();
   await audit.record(...refusals(7));
   const person = { ...settings, actor: { name: "adm-kim", type: "adm" } };
   await assert.rejects(unlock(person, { reason: " 1234567  " }), /8 characters/);
@@ -80,8 +80,8 @@ test("unlock needs a reason of 8 characters, is recorded, and starts the count a
   assert.equal(checkLock(settings, "nas"), null);
 });
 
-test("unlocking one host leaves another locked", async (t) => {
-  const { audit, settings } = await freshLog(t, rules("pair"));
+test("unlocking one host leaves another locked", async () => {
+  const { audit, settings } = await freshLog(rules("pair"));
   await audit.record(...refusals(5), ...refusals(5, { host: "web" }));
   await unlock(settings, { reason: "prompt fixed", host: "web" });
   assert.deepEqual([checkLock(settings, "nas")?.kind, checkLock(settings, "web")], ["locked", null]);

@@ -11,8 +11,8 @@ import { freshLog, MINUTE, reads, stopClock } from "./setup.ts";
 
 const restart = { host: "nas", user: "pi", tier: 2 as const, requestId: "r1", command: "docker restart web" };
 
-test("a record names who did what and where, and holds the command's hash but not its text", async (t) => {
-  const { audit, records, path } = await freshLog(t);
+test("a record names who did what and where, and holds the command's hash but not its text", async () => {
+  const { audit, records, path } = await freshLog();
   await audit.record({ ...restart, event: "read", reason: "why", certificateKeyId: "id-7", entries: ["docker ps"] });
   const [{ time, hash, ...record }] = records();
   assert.deepEqual(record, {
@@ -34,8 +34,8 @@ test("a record names who did what and where, and holds the command's hash but no
   assert.equal(statSync(path).mode & 0o777, 0o600);
 });
 
-test("where the settings ask for a command's text it is masked, as are the reason and the words at fault", async (t) => {
-  const { audit, records, path } = await freshLog(t, { audit: { commands: true, retentionDays: 90 } });
+test("where the settings ask for a command's text it is masked, as are the reason and the words at fault", async () => {
+  const { audit, records, path } = await freshLog({ audit: { commands: true, retentionDays: 90 } });
   const url = "http://admin:hunter2secret@localhost/health";
   const refusal = { kind: "catalog" as const, words: [url], write: false };
   await audit.record({ event: "refusal", command: `curl ${url}`, reason: `try ${url}`, refusal });
@@ -43,8 +43,8 @@ test("where the settings ask for a command's text it is masked, as are the reaso
   assert.doesNotMatch(readFileSync(path, "utf8"), /hunter2/);
 });
 
-test("text with newlines and quotes stays inside its one record", async (t) => {
-  const { audit, records, settings } = await freshLog(t);
+test("text with newlines and quotes stays inside its one record", async () => {
+  const { audit, records, settings } = await freshLog();
   const reason = 'a\n{"event":"unlock"}\r\u2028é\ud800","hash":"x"}';
   await audit.record({ event: "read", reason });
   assert.deepEqual(
@@ -54,8 +54,8 @@ test("text with newlines and quotes stays inside its one record", async (t) => {
   assert.ok(verifyAudit(settings).ok);
 });
 
-test("a write is on record as pending before it can be sent, and its end points back at that record", async (t) => {
-  const { audit, records } = await freshLog(t);
+test("a write is on record as pending before it can be sent, and its end points back at that record", async () => {
+  const { audit, records } = await freshLog();
   const write = await audit.beginWrite(restart);
   assert.deepEqual(
     records().map(({ outcome }) => outcome),
@@ -66,8 +66,8 @@ test("a write is on record as pending before it can be sent, and its end points 
   assert.deepEqual([event, outcome, request_id, exit_code, ends], ["write", "failed", "r1", 1, 1]);
 });
 
-test("a log that can't be written stops a write, and costs reads one warning", async (t) => {
-  const { audit, path, warnings } = await freshLog(t);
+test("a log that can't be written stops a write, and costs reads one warning", async () => {
+  const { audit, path, warnings } = await freshLog();
   mkdirSync(path, { recursive: true });
   const write = await audit.beginWrite(restart);
   assert.equal(write.ok, false);
@@ -79,7 +79,7 @@ test("a log that can't be written stops a write, and costs reads one warning", a
 
 test("a write that is pending for over 10 minutes becomes aborted, once, under its own actor", async (t) => {
   const pass = stopClock(t);
-  const { audit, settings, records } = await freshLog(t);
+  const { audit, settings, records } = await freshLog();
   await audit.beginWrite(restart);
   await (await audit.beginWrite({ ...restart, requestId: "r2" })).finish("success");
   const person = { ...settings, actor: { name: "adm-kim", type: "adm" } };
@@ -96,8 +96,8 @@ test("a write that is pending for over 10 minutes becomes aborted, once, under i
   );
 });
 
-test("the half line of a killed client is no fault, and the next client drops it and says so", async (t) => {
-  const { audit, settings, path, records } = await freshLog(t);
+test("the half line of a killed client is no fault, and the next client drops it and says so", async () => {
+  const { audit, settings, path, records } = await freshLog();
   await audit.record(...reads(2));
   appendFileSync(path, '{"version":1,"seq":3,"time":"20');
   assert.deepEqual([verifyAudit(settings).ok, verifyAudit(settings).notes.length], [true, 1]);
@@ -109,8 +109,8 @@ test("the half line of a killed client is no fault, and the next client drops it
   assert.deepEqual(verifyAudit(settings).problems, []);
 });
 
-test("records of a client that was killed before it moved the head are kept", async (t) => {
-  const { audit, settings, records } = await freshLog(t);
+test("records of a client that was killed before it moved the head are kept", async () => {
+  const { audit, settings, records } = await freshLog();
   await audit.record(...reads(1));
   const head = readFileSync(headPath(settings));
   await audit.record(...reads(2));
@@ -124,8 +124,8 @@ test("records of a client that was killed before it moved the head are kept", as
 });
 
 for (const [fault, spoil] of Object.entries({ missing: rmSync, damaged: (path) => writeFileSync(path, "{}") })) {
-  test(`a ${fault} head is built again from the log, and the log says so`, async (t) => {
-    const { audit, settings, records } = await freshLog(t);
+  test(`a ${fault} head is built again from the log, and the log says so`, async () => {
+    const { audit, settings, records } = await freshLog();
     await audit.record(...reads(2));
     spoil(headPath(settings));
     assert.match(verifyAudit(settings).notes[0], /cut from the end would not show/);
@@ -138,8 +138,8 @@ for (const [fault, spoil] of Object.entries({ missing: rmSync, damaged: (path) =
   });
 }
 
-test("an append looks at no earlier record", async (t) => {
-  const { audit, settings, rewrite, lines, warnings } = await freshLog(t);
+test("an append looks at no earlier record", async () => {
+  const { audit, settings, rewrite, lines, warnings } = await freshLog();
   await audit.record(...reads(3));
   // Any reader of this first line stops at its version.
   const { hash, ...first } = JSON.parse(lines()[0]);
@@ -149,8 +149,8 @@ test("an append looks at no earlier record", async (t) => {
   assert.deepEqual([lines().length, warnings], [4, []]);
 });
 
-test("a head of a newer format stops a write, and says to upgrade", async (t) => {
-  const { audit, settings } = await freshLog(t);
+test("a head of a newer format stops a write, and says to upgrade", async () => {
+  const { audit, settings } = await freshLog();
   await audit.record(...reads(1));
   writeFileSync(headPath(settings), JSON.stringify(withHash({ version: 2, head: {} })));
   assert.match((await audit.beginWrite(restart)).message, /Upgrade Postern/);

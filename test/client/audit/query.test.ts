@@ -3,20 +3,16 @@ import { test } from "node:test";
 import { openAudit } from "../../../client/audit/log.ts";
 import { recentRecords } from "../../../client/audit/query.ts";
 import { parseTimeFilter } from "../../../client/audit/time-filter.ts";
-import { repoPath } from "../../lab/support/repo.ts";
 import { run } from "../../lab/support/run.ts";
+import { jsonLines, POSTERN } from "../support.ts";
 import { DAY, freshLog, reads } from "./setup.ts";
 
-const postern = (env, ...args) => run([process.execPath, repoPath("dist/postern.cjs"), ...args], { env });
-const objects = ({ stdout }) =>
-  stdout
-    .split("\n")
-    .filter(Boolean)
-    .map((line) => JSON.parse(line));
+const postern = (env, ...args) => run([...POSTERN, ...args], { env });
+const objects = ({ stdout }) => jsonLines(stdout);
 const refusal = (host, kind, ...words) => ({ event: "refusal", host, refusal: { kind, words, write: true } });
 
 test("postern audit filters by host, actor and time", async (t) => {
-  const { env, audit, settings } = await freshLog(t);
+  const { env, audit, settings } = await freshLog();
   t.mock.timers.enable({ apis: ["Date"], now: Date.now() - 3 * DAY });
   await audit.record(...reads(2));
   t.mock.timers.reset();
@@ -28,15 +24,15 @@ test("postern audit filters by host, actor and time", async (t) => {
   assert.deepEqual(await found("--until", "2 days ago", "-n", "1"), [2]);
 });
 
-test("a reason can't forge a line or move the cursor in the listing", async (t) => {
-  const { env, audit } = await freshLog(t);
+test("a reason can't forge a line or move the cursor in the listing", async () => {
+  const { env, audit } = await freshLog();
   await audit.record({ event: "write", host: "nas", user: "pi", reason: "a\n2026 adm-kim unlock \x1b[2J\x9b" });
   const { stdout } = await postern(env, "audit");
   assert.match(stdout, /^\S+Z agt-ops write - pi@nas reason="a\\n2026 adm-kim unlock \\u001b\[2J\\x9b"\n$/);
 });
 
-test("--refusals ranks the words at fault", async (t) => {
-  const { env, audit } = await freshLog(t);
+test("--refusals ranks the words at fault", async () => {
+  const { env, audit } = await freshLog();
   await audit.record(refusal("a", "policy", "/data"), refusal("a", "catalog", "htop"), refusal("b", "catalog", "htop"));
   const ranks = objects(await postern(env, "audit", "--refusals", "--json"));
   assert.deepEqual(
@@ -49,8 +45,8 @@ test("--refusals ranks the words at fault", async (t) => {
   assert.match((await postern(env, "audit", "--refusals")).stdout, /^COUNT.*\n2 +catalog +htop +a, b\n1 +policy/);
 });
 
-test("postern audit verify exits 0 on a whole log, and 1 with the line of an edit", async (t) => {
-  const { env, audit, rewrite } = await freshLog(t);
+test("postern audit verify exits 0 on a whole log, and 1 with the line of an edit", async () => {
+  const { env, audit, rewrite } = await freshLog();
   await audit.record(...reads(3));
   assert.equal((await postern(env, "audit", "verify")).code, 0);
   rewrite((lines) => lines.with(1, lines[1].replace("success", "failed")));
@@ -58,8 +54,8 @@ test("postern audit verify exits 0 on a whole log, and 1 with the line of an edi
   assert.deepEqual([code, stderr], [1, "postern: audit: line 2: record 2 was edited: its hash does not match\n"]);
 });
 
-test("postern unlock exits 2 without a proper reason, and names what it lifts", async (t) => {
-  const { env, audit } = await freshLog(t);
+test("postern unlock exits 2 without a proper reason, and names what it lifts", async () => {
+  const { env, audit } = await freshLog();
   await audit.record(...Array(5).fill(refusal("nas", "protected", "/etc/sudoers")));
   assert.equal((await postern(env, "unlock")).code, 2);
   assert.equal((await postern(env, "unlock", "--reason", "short")).code, 2);
@@ -69,8 +65,8 @@ test("postern unlock exits 2 without a proper reason, and names what it lifts", 
   );
 });
 
-test("recent records come from the end of a log of many pieces", async (t) => {
-  const { audit, settings } = await freshLog(t);
+test("recent records come from the end of a log of many pieces", async () => {
+  const { audit, settings } = await freshLog();
   assert.deepEqual(recentRecords(settings, 5), []);
   await audit.record(...reads(1000).map((read) => ({ ...read, reason: "é€".repeat(40) })));
   const records = recentRecords(settings, 900);

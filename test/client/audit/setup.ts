@@ -1,17 +1,16 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { logPath } from "../../../client/audit/head.ts";
 import { openAudit } from "../../../client/audit/log.ts";
 import { loadSettings } from "../../../client/config/index.ts";
+import { scratch } from "../support.ts";
 
 export const MINUTE = 60_000;
 export const DAY = 24 * 60 * MINUTE;
 
-/** An empty audit log in a folder that goes when the test ends. */
-export async function freshLog(t, overrides = {}) {
-  const home = mkdtempSync(join(tmpdir(), "postern-audit-"));
-  t.after(() => rmSync(home, { recursive: true, force: true }));
+/** An empty audit log. */
+export async function freshLog(overrides = {}) {
+  const home = scratch();
   const warnings: string[] = [];
   const env = {
     HOME: home,

@@ -27,8 +27,8 @@ const TAMPERING = {
 };
 
 for (const [name, [change, expected]] of Object.entries(TAMPERING)) {
-  test(`${name} is found, and later appends do not hide it`, async (t) => {
-    const { audit, settings, rewrite } = await freshLog(t);
+  test(`${name} is found, and later appends do not hide it`, async () => {
+    const { audit, settings, rewrite } = await freshLog();
     await audit.record(...reads(5));
     assert.ok(verifyAudit(settings).ok);
     rewrite(change);
@@ -38,8 +38,8 @@ for (const [name, [change, expected]] of Object.entries(TAMPERING)) {
   });
 }
 
-test("a deleted log, and one cut inside a record, are gaps", async (t) => {
-  const { audit, settings, path } = await freshLog(t);
+test("a deleted log, and one cut inside a record, are gaps", async () => {
+  const { audit, settings, path } = await freshLog();
   assert.ok(verifyAudit(settings).ok);
   await audit.record(...reads(2));
   truncateSync(path, readFileSync(path).length - 30);
@@ -48,8 +48,8 @@ test("a deleted log, and one cut inside a record, are gaps", async (t) => {
   assert.match(verifyAudit(settings).problems[0], /records 1 to 2/);
 });
 
-test("a change to any one character is found", async (t) => {
-  const { audit, settings, path } = await freshLog(t);
+test("a change to any one character is found", async () => {
+  const { audit, settings, path } = await freshLog();
   await audit.record(...reads(3));
   const clean = readFileSync(path);
   const change = fc.property(fc.nat(clean.length - 1), fc.integer({ min: 33, max: 126 }), (index, byte) => {
@@ -60,8 +60,8 @@ test("a change to any one character is found", async (t) => {
   fc.assert(change, { seed: 4, numRuns: 300 });
 });
 
-test("a log saved with a BOM, CRLF and no final newline still checks, and takes more records", async (t) => {
-  const { audit, settings, path, lines } = await freshLog(t);
+test("a log saved with a BOM, CRLF and no final newline still checks, and takes more records", async () => {
+  const { audit, settings, path, lines } = await freshLog();
   await audit.record(...reads(3));
   writeFileSync(path, `\uFEFF${lines().join("\r\n")}`);
   await audit.record(...reads(1));
@@ -70,7 +70,7 @@ test("a log saved with a BOM, CRLF and no final newline still checks, and takes 
 
 test("retention drops what is over 90 days old, never during a read, and the chain still checks", async (t) => {
   const pass = stopClock(t);
-  const { audit, settings, records, rewrite } = await freshLog(t);
+  const { audit, settings, records, rewrite } = await freshLog();
   const kept = () => records().map(({ seq, event }) => `${seq} ${event}`);
   await audit.record(...reads(2));
   pass(50 * DAY);
@@ -93,7 +93,7 @@ test("retention drops what is over 90 days old, never during a read, and the cha
 
 test("retention does not carry off a record that was backdated", async (t) => {
   const pass = stopClock(t);
-  const { audit, settings, rewrite } = await freshLog(t);
+  const { audit, settings, rewrite } = await freshLog();
   await audit.record(...reads(1));
   pass(92 * DAY);
   await audit.record(...reads(2));

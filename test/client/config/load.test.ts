@@ -3,56 +3,56 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { loadSettings } from "../../../client/config/index.ts";
-import { scratch } from "../access/support.ts";
+import { scratch } from "../support.ts";
 
-async function load(t, { file, env = {}, flags = {} }) {
-  const home = scratch(t);
+async function load({ file, env = {}, flags = {} }) {
+  const home = scratch();
   const warnings = [];
   if (file !== undefined) writeFileSync(join(home, "c.yaml"), file);
   const base = { HOME: home, XDG_RUNTIME_DIR: "/run/user/7", POSTERN_CONFIG: file === undefined ? "" : "~/c.yaml" };
   return { ...(await loadSettings({ log: (line) => warnings.push(line), ...flags }, { ...base, ...env })), warnings };
 }
 
-test("the defaults are the designed ones", async (t) => {
-  const { tier, dryRun, sshUsers, mapMaxAgeSeconds, reposDir, runtimeDir, stateDir, home } = await load(t, {});
+test("the defaults are the designed ones", async () => {
+  const { tier, dryRun, sshUsers, mapMaxAgeSeconds, reposDir, runtimeDir, stateDir, home } = await load({});
   assert.deepEqual([tier, dryRun, mapMaxAgeSeconds, reposDir], [1, false, 7200, "/repos"]);
   assert.deepEqual(sshUsers, ["ubuntu", "debian", "pi", "admin"]);
   assert.deepEqual([runtimeDir, stateDir], ["/run/user/7/postern", join(home, ".local/state/postern")]);
 });
 
-test("a flag beats a variable, which beats the file, whose paths start at its own folder", async (t) => {
+test("a flag beats a variable, which beats the file, whose paths start at its own folder", async () => {
   const [file, env] = ["identity: key", { POSTERN_IDENTITY: "/env" }];
-  const fromFile = await load(t, { file });
+  const fromFile = await load({ file });
   assert.equal(fromFile.identity, join(fromFile.home, "key"));
-  assert.equal((await load(t, { file, env })).identity, "/env");
-  assert.equal((await load(t, { file, env, flags: { identity: "/flag" } })).identity, "/flag");
-  assert.equal((await load(t, { file, env: { POSTERN_PRIVATE_KEY: "text" } })).identity, undefined);
+  assert.equal((await load({ file, env })).identity, "/env");
+  assert.equal((await load({ file, env, flags: { identity: "/flag" } })).identity, "/flag");
+  assert.equal((await load({ file, env: { POSTERN_PRIVATE_KEY: "text" } })).identity, undefined);
 });
 
-test("CLAUDEOPS_TIER is the default tier and the ceiling", async (t) => {
+test("CLAUDEOPS_TIER is the default tier and the ceiling", async () => {
   const env = { CLAUDEOPS_TIER: "2" };
-  assert.equal((await load(t, { env })).tier, 2);
-  assert.equal((await load(t, { env, file: "tier: 3", flags: { tier: 3, tierCeiling: 3 } })).tier, 2);
+  assert.equal((await load({ env })).tier, 2);
+  assert.equal((await load({ env, file: "tier: 3", flags: { tier: 3, tierCeiling: 3 } })).tier, 2);
 });
 
-test("a file reads the same however it was saved", async (t) => {
+test("a file reads the same however it was saved", async () => {
   const text =
     "version: 1\ncert_command: step ssh  \nmax_attempts: '5'\nidentity:\nssh_users: [ops, 007]\ndry_run: Yes";
   for (const file of [text, `\uFEFF${text.replaceAll("\n", "\r\n")}`, Buffer.from(`\uFEFF${text}`, "utf16le")]) {
-    const { certCommand, maxAttempts, identity, sshUsers, dryRun } = await load(t, { file });
+    const { certCommand, maxAttempts, identity, sshUsers, dryRun } = await load({ file });
     assert.deepEqual(
       [certCommand, maxAttempts, identity, sshUsers, dryRun],
       ["step ssh", 5, undefined, ["ops", "007"], true],
     );
   }
-  for (const file of ["", "# nothing yet\n", "---\n"]) assert.equal((await load(t, { file })).tier, 1);
+  for (const file of ["", "# nothing yet\n", "---\n"]) assert.equal((await load({ file })).tier, 1);
 });
 
-test("an actor's old type is mapped with a warning", async (t) => {
-  const { actor, warnings } = await load(t, { file: "actor: {name: adm-kim, type: human}" });
+test("an actor's old type is mapped with a warning", async () => {
+  const { actor, warnings } = await load({ file: "actor: {name: adm-kim, type: human}" });
   assert.deepEqual(actor, { name: "adm-kim", type: "adm" });
   assert.match(warnings[0], /"human" is deprecated/);
-  assert.deepEqual((await load(t, { env: { POSTERN_ACTOR: "atm-cron" } })).actor, { name: "atm-cron", type: "atm" });
+  assert.deepEqual((await load({ env: { POSTERN_ACTOR: "atm-cron" } })).actor, { name: "atm-cron", type: "atm" });
 });
 
 for (const [input, message] of [
@@ -69,6 +69,5 @@ for (const [input, message] of [
   [{ env: { CLAUDEOPS_TIER: "4" } }, /CLAUDEOPS_TIER is "4", but must be 1, 2 or 3/],
   [{ env: { CLAUDEOPS_DRY_RUN: "ture" } }, /must be true or false/],
 ]) {
-  test(`${JSON.stringify(input)} is a clear error`, (t) =>
-    assert.rejects(load(t, input), { name: "UsageError", message }));
+  test(`${JSON.stringify(input)} is a clear error`, () => assert.rejects(load(input), { name: "UsageError", message }));
 }

@@ -6,7 +6,7 @@ import { readAudit } from "../../../client/audit/query.ts";
 import { fallBack } from "../../../client/fallback/index.ts";
 import { startInbox } from "../../lab/support/apprise.ts";
 import { output, run } from "../../lab/support/run.ts";
-import { folderWith } from "../inventory/support.ts";
+import { scratch } from "../support.ts";
 import { git } from "./support/git.ts";
 import { TOKEN } from "./support/github.ts";
 import { MANIFEST, mountRepo } from "./support/setup.ts";
@@ -43,7 +43,7 @@ test("the same fix gives one pull request and one notification, even at once and
   const [repo, inbox] = await Promise.all([mountRepo(t), startInbox()]);
   t.after(inbox.stop);
   const settings = await repo.settings(inbox.env);
-  const elsewhere = await repo.settings({ ...inbox.env, POSTERN_STATE_DIR: folderWith() });
+  const elsewhere = await repo.settings({ ...inbox.env, POSTERN_STATE_DIR: scratch() });
   const results = await Promise.all([fallBack(settings, write()), fallBack(elsewhere, write())]);
   results.push(await fallBack(settings, write("sudo docker  restart web", { reason: "still down" })));
 
@@ -104,7 +104,7 @@ test("the mounted checkout is not changed, and nothing that its config names is 
 
 test("an SSH remote of a linked worktree finds its forge, past a repo that has none", async (t) => {
   const { checkout, settings } = await mountRepo(t);
-  const repos = folderWith({ "a-copy/CLAUDE-OPS.md": MANIFEST });
+  const repos = scratch({ "a-copy/CLAUDE-OPS.md": MANIFEST });
   await git(checkout, "remote", "set-url", "origin", "git@127.0.0.1:ops/infra.git");
   await git(checkout, "worktree", "add", "--quiet", "--detach", join(repos, "linked"));
   assert.ok((await fallBack(await settings({ CLAUDEOPS_REPOS_DIR: repos }), write())).pull_request);
@@ -113,7 +113,7 @@ test("an SSH remote of a linked worktree finds its forge, past a repo that has n
 test("no token or notification URL is in any program's arguments, or in what the pull request says", async (t) => {
   const [{ github, settings }, inbox] = await Promise.all([mountRepo(t), startInbox()]);
   t.after(inbox.stop);
-  const spies = folderWith();
+  const spies = scratch();
   for (const name of ["git", "apprise"]) {
     const real = (await output(run(["sh", "-c", `command -v ${name}`]))).trim();
     writeFileSync(join(spies, name), `#!/bin/sh\necho ${name} "$@" >>${spies}/log\nexec ${real} "$@"\n`, {
@@ -169,10 +169,7 @@ test("each fault on this side ends in the manual report, with no call to the for
   const { checkout, github, settings } = await mountRepo(t);
   assertManual(await fallBack(await settings({ GITHUB_TOKEN: "" }), write()), /GITHUB_TOKEN is not set/);
   assertManual(await fallBack(await settings({ GITHUB_API_URL: "" }), write()), /not the forge of/);
-  assertManual(
-    await fallBack(await settings({ CLAUDEOPS_REPOS_DIR: folderWith() }), write()),
-    /no manifest .* lists nas/,
-  );
+  assertManual(await fallBack(await settings({ CLAUDEOPS_REPOS_DIR: scratch() }), write()), /no manifest .* lists nas/);
   const hintFor = async (command: string) => (await fallBack(await settings(), write(command))).hints[0];
   assert.match(await hintFor("docker restart web && echo password=hunter2"), /holds a secret/);
   assert.match(await hintFor("flush-queue mail"), /site operation/);
@@ -186,7 +183,7 @@ test("each fault on this side ends in the manual report, with no call to the for
 test("with neither git nor Apprise installed, the report still comes and says so", async (t) => {
   const [{ settings, logged }, inbox] = await Promise.all([mountRepo(t), startInbox()]);
   t.after(inbox.stop);
-  withPath(t, folderWith());
+  withPath(t, scratch());
   assertManual(await fallBack(await settings(inbox.env), write()), /git is not on the PATH/);
   assert.match(logged.join("\n"), /notification failed: apprise is not on the PATH/);
 });

@@ -5,15 +5,15 @@ import { test } from "node:test";
 import { renderPlaybook } from "../../../client/fallback/playbook.ts";
 import { quote } from "../../../shim/catalog/quote.ts";
 import { runAnsible } from "../inventory/real-ansible.ts";
-import { folderWith } from "../inventory/support.ts";
+import { scratch } from "../support.ts";
 
 test("ansible-playbook runs the commands as they were written, on the one host, and takes the reason as text", async () => {
   const text = `{{.Names}} {{ 6 * 7 }} {% if %} {# "it's" \\n $HOME chdir=/ a: b # é`;
   const reason = `${text}\n- hosts: all\n\u2028\u0085\x1b\ufeff`;
-  const out = folderWith();
+  const out = scratch();
   const commands = `cd ${out} && printf %s ${quote(text)} &>>commands`;
   const saveReason = `    - ansible.builtin.copy: {content: "{{ postern_reason }}", dest: ${out}/reason}\n`;
-  const folder = folderWith({
+  const folder = scratch({
     "fix.yml": renderPlaybook({ host: "no", commands, reason }) + saveReason,
     hosts:
       "no\n[all:vars]\nansible_connection=local\nansible_become=false\nansible_python_interpreter=/usr/bin/python3\n",
@@ -24,7 +24,7 @@ test("ansible-playbook runs the commands as they were written, on the one host, 
 });
 
 test("a group that has the host's name is left alone", async () => {
-  const folder = folderWith({
+  const folder = scratch({
     "fix.yml": renderPlaybook({ host: "web", commands: "false", reason: "x" }),
     hosts: "[web]\nweb1 ansible_connection=local ansible_become=false\n",
   });

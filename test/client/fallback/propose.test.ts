@@ -4,9 +4,8 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { propose } from "../../../client/fallback/propose.ts";
 import { checkScope } from "../../../client/fallback/scope.ts";
-import { repoPath } from "../../lab/support/repo.ts";
 import { output, run } from "../../lab/support/run.ts";
-import { folderWith } from "../inventory/support.ts";
+import { POSTERN, scratch } from "../support.ts";
 import { mountRepo } from "./support/setup.ts";
 
 const FILES = { "app/app.conf": "name = app\nworkers = 1\nlog = info\n" };
@@ -21,12 +20,12 @@ test("postern propose opens one pull request for a patch, from a UTF-16 file or 
   const { github, env } = await mountRepo(t, FILES);
   const postern = (words: string[], input = "") =>
     output(
-      run([process.execPath, repoPath("dist/postern.cjs"), "propose", ...words], {
+      run([...POSTERN, "propose", ...words], {
         env: { ...env, PATH: process.env.PATH },
         input,
       }),
     );
-  const saved = folderWith({ "fix.patch": Buffer.from(`\ufeff${PATCH.replaceAll("\n", "\r\n")}`, "utf16le") });
+  const saved = scratch({ "fix.patch": Buffer.from(`\ufeff${PATCH.replaceAll("\n", "\r\n")}`, "utf16le") });
   const first = await postern([
     "--reason",
     "The queue grows.",
@@ -103,7 +102,7 @@ test("a patch that is out of scope is refused and pushes nothing, however it is 
     [create(".git/hooks/pre-push", "x"), /automation/],
   ];
   for (const [patch, message] of patches) {
-    const result = await propose(await settings({ POSTERN_STATE_DIR: folderWith() }), { host: "nas", patch });
+    const result = await propose(await settings({ POSTERN_STATE_DIR: scratch() }), { host: "nas", patch });
     assert.equal(result.exit_code, 126, `${patch}${result.hints}`);
     assert.match(result.stderr, /^postern: refused \(protected\): /);
     assert.match(result.stderr, message);

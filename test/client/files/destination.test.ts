@@ -1,21 +1,11 @@
 import assert from "node:assert/strict";
-import {
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { chooseDestination, publish } from "../../../client/files/destination.ts";
+import { scratch } from "../support.ts";
 
-const top = realpathSync(mkdtempSync(join(tmpdir(), "postern-files-")));
-after(() => rmSync(top, { recursive: true }));
+const top = scratch();
 const at = (path: string) => join(top, path);
 for (const folder of ["work/logs", "work-other"]) mkdirSync(at(folder), { recursive: true });
 writeFileSync(at("work/taken"), "mine");

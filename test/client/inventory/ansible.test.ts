@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
+import { scratch } from "../support.ts";
 import { listInventory } from "./real-ansible.ts";
-import { folderWith, load } from "./support.ts";
+import { load } from "./support.ts";
 
 const INI = `
 # A comment
@@ -87,10 +88,10 @@ const AGREEMENTS: [string, Record<string, string>, string][] = [
 
 for (const [name, files, path] of AGREEMENTS) {
   test(`${name} reads as ansible-inventory reads it, and so does that program's output`, async () => {
-    const inventory = join(folderWith(files), path);
+    const inventory = join(scratch(files), path);
     const { hosts: expected, json } = await listInventory(inventory);
     assert.ok(Object.keys(expected).length >= 10);
-    for (const source of [inventory, join(folderWith({ "list.json": json }), "list.json")]) {
+    for (const source of [inventory, join(scratch({ "list.json": json }), "list.json")]) {
       const found = (await load({ inventory: source })).hosts.map(({ host, address, port, user, groups }) => [
         host,
         { address, port, user, groups: groups.toSorted() },
@@ -101,7 +102,7 @@ for (const [name, files, path] of AGREEMENTS) {
 }
 
 const loadInventory = (text: string | Buffer, name = "inv", more = {}) =>
-  load({ inventory: join(folderWith({ [name]: text, ...more }), name) });
+  load({ inventory: join(scratch({ [name]: text, ...more }), name) });
 
 test("hosts keep the order of the file, however it is saved", async () => {
   for (const text of ["[z]\nb\n[y]\na\n", "z:\n  hosts:\n    b:\ny:\n  hosts:\n    a:\n"]) {

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { repoPath } from "../../lab/support/repo.ts";
 import { run } from "../../lab/support/run.ts";
-import { folderWith } from "./support.ts";
+import { scratch } from "../support.ts";
 
-const cwd = folderWith({
+const cwd = scratch({
   "m.md": "## Hosts\n| Host | IP |\n|-|-|\n| nas | 192.0.2.1 |\n",
   "bad.md": "## Hosts\n| Host | Port |\n|-|-|\n| nas | x |\n",
   "i.ini": "[web]\nweb1:2200 ansible_user=deploy\n",

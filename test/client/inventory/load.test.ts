@@ -2,12 +2,13 @@ import assert from "node:assert/strict";
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { folderWith, load, loadManifest } from "./support.ts";
+import { scratch } from "../support.ts";
+import { load, loadManifest } from "./support.ts";
 
 const manifest = (...rows: string[]) => `## Hosts\n| Host | IP |\n|-|-|\n${rows.map((row) => `| ${row} |\n`).join("")}`;
 
 test("with no source, every repo's manifest is read in the order of the repos' names", async () => {
-  const repos = folderWith({
+  const repos = scratch({
     "b/claude-ops.md": manifest("pi | 192.0.2.2", "nas | "),
     "a/CLAUDE-OPS.md": manifest("nas | 192.0.2.1"),
     "a/docs/CLAUDE-OPS.md": manifest("nested | "),
@@ -16,14 +17,14 @@ test("with no source, every repo's manifest is read in the order of the repos' n
     ".trash/CLAUDE-OPS.md": manifest("hidden | "),
     "notes.txt": "",
   });
-  symlinkSync(folderWith({ "CLAUDE-OPS.md": manifest("linked | ") }), join(repos, "z"));
+  symlinkSync(scratch({ "CLAUDE-OPS.md": manifest("linked | ") }), join(repos, "z"));
   const { hosts, lines } = await load({}, repos);
   assert.deepEqual(lines, ["nas 192.0.2.1 22 -", "pi 192.0.2.2 22 -", "linked linked 22 -"]);
   assert.deepEqual(hosts[0].manifests, [join(repos, "a/CLAUDE-OPS.md"), join(repos, "b/claude-ops.md")]);
 });
 
 test("a conflict between two repos names both files and lines", async () => {
-  const repos = folderWith({
+  const repos = scratch({
     "a/CLAUDE-OPS.md": manifest("nas | 192.0.2.1"),
     "b/CLAUDE-OPS.md": manifest("pi | ", "nas | 192.0.2.9"),
   });
@@ -31,9 +32,9 @@ test("a conflict between two repos names both files and lines", async () => {
 });
 
 test("no manifest anywhere, a missing file and a binary file each say what to do", async () => {
-  await assert.rejects(load({}, join(folderWith(), "none")), /CLAUDEOPS_REPOS_DIR/);
-  await assert.rejects(load({ manifests: [join(folderWith(), "none.md")] }), /none\.md: no such file/);
-  await assert.rejects(load({ manifests: [folderWith()] }), /a folder with no CLAUDE-OPS\.md/);
+  await assert.rejects(load({}, join(scratch(), "none")), /CLAUDEOPS_REPOS_DIR/);
+  await assert.rejects(load({ manifests: [join(scratch(), "none.md")] }), /none\.md: no such file/);
+  await assert.rejects(load({ manifests: [scratch()] }), /a folder with no CLAUDE-OPS\.md/);
   await assert.rejects(loadManifest(Buffer.from("PK\x03\x04\x00\x00")), /is not a text file/);
 });
 
@@ -52,9 +53,9 @@ test("one name with two ports is two hosts", async () => {
 });
 
 test("a bare name takes its address from the repos, and a broken manifest does not stop it", async () => {
-  const repos = folderWith({ "a/CLAUDE-OPS.md": manifest("nas | 192.0.2.1", "pi | ") });
+  const repos = scratch({ "a/CLAUDE-OPS.md": manifest("nas | 192.0.2.1", "pi | ") });
   assert.deepEqual((await load({ targets: ["admin@nas"] }, repos)).lines, ["nas 192.0.2.1 22 admin"]);
-  const broken = await load({ targets: ["nas"] }, folderWith({ "a/CLAUDE-OPS.md": manifest("a b | ") }));
+  const broken = await load({ targets: ["nas"] }, scratch({ "a/CLAUDE-OPS.md": manifest("a b | ") }));
   assert.deepEqual(broken.lines, ["nas nas 22 -"]);
   assert.match(broken.warnings[0], /CLAUDE-OPS\.md:4/);
 });

@@ -1,9 +1,9 @@
 import { output, run } from "../../lab/support/run.ts";
-import { folderWith } from "./support.ts";
+import { scratch } from "../support.ts";
 
 /** Runs one of Ansible's programs with a home of its own. It fails on an inventory that it can't parse. */
 export function runAnsible(argv: string[]): Promise<string> {
-  const home = folderWith();
+  const home = scratch();
   const env = {
     PATH: process.env.PATH,
     HOME: home,

@@ -1,14 +1,12 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { generateKeyPair, runShim, startEmbeddedHost } from "../../../demo/embedded-host.ts";
-import { repoPath } from "../../lab/support/repo.ts";
 import { run } from "../../lab/support/run.ts";
+import { POSTERN, scratch } from "../support.ts";
 
 /** One embedded host, `box`, and a client's environment for it. Set `host.answer` to stand in for its shim. */
 export async function startBox(t) {
-  const home = mkdtempSync(join(tmpdir(), "postern-box-"));
-  t.after(() => rmSync(home, { recursive: true, force: true }));
+  const home = scratch();
   const key = generateKeyPair();
   const accounts = { root: (channel, command) => host.answer(channel, command) };
   const host = { ...(await startEmbeddedHost({ authorizedKey: key.public, accounts })), answer: runShim };
@@ -28,13 +26,12 @@ export async function startBox(t) {
     POSTERN_RUNTIME_DIR: join(home, "run"),
     POSTERN_STATE_DIR: join(home, "state"),
   };
-  const argv = [process.execPath, repoPath("dist/postern.cjs")];
   return {
     host,
     home,
     env,
-    argv,
+    argv: POSTERN,
     listAs,
-    postern: (args, options = {}) => run([...argv, ...args], { env, cwd: home, ...options }),
+    postern: (args, options = {}) => run([...POSTERN, ...args], { env, cwd: home, ...options }),
   };
 }

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { certStatus } from "../../../client/ssh/cert-status.ts";
 import { runIssuer } from "../../../client/ssh/identity/run-issuer.ts";
-import { assertFailure, certify, keygen, makeKey, scratch, setUp, writeFile } from "./support.ts";
+import { scratch } from "../support.ts";
+import { assertFailure, certify, keygen, makeKey, setUp, writeFile } from "./support.ts";
 
 const ca = makeKey();
 // Finding a route fetches the certificate, and dials nothing.

@@ -7,7 +7,8 @@ import { matchesPattern } from "../../../client/ssh/patterns.ts";
 import { algorithmsFor } from "../../../client/ssh/transport/algorithms.ts";
 import { entriesFor, judgeKey } from "../../../client/ssh/trust/judge.ts";
 import { parseKnownHosts } from "../../../client/ssh/trust/known-hosts.ts";
-import { blobOf, keygen, makeKey, scratch, setUp, writeFile } from "./support.ts";
+import { scratch } from "../support.ts";
+import { blobOf, keygen, makeKey, setUp, writeFile } from "./support.ts";
 
 const [key, other] = [makeKey(), makeKey()];
 const seeded = { seed: 4253, numRuns: 2000 };

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { parsePrivateKey } from "../../../client/ssh/identity/private-key.ts";
 import { fingerprint } from "../../../client/ssh/wire.ts";
-import { makeKey, scratch, setUp, writeFile } from "./support.ts";
+import { scratch } from "../support.ts";
+import { makeKey, setUp, writeFile } from "./support.ts";
 
 const key = makeKey();
 const quick = ["-a", "1", "-N", "secret"];

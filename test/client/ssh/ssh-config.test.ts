@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { openSshConfig } from "../../../client/ssh/route/config-file.ts";
 import { configFor, jumpsOf, localUser } from "../../../client/ssh/route/host-config.ts";
-import { assertFailure, makeKey, scratch, setUp, writeFile } from "./support.ts";
+import { scratch } from "../support.ts";
+import { assertFailure, makeKey, setUp, writeFile } from "./support.ts";
 
 const home = scratch();
 const path = join(home, ".ssh/config");

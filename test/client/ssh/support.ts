@@ -1,16 +1,12 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { loadSettings } from "../../../client/config/index.ts";
 import { createDialer } from "../../../client/ssh/dialer.ts";
+import { scratch } from "../support.ts";
 
-const root = mkdtempSync(join(tmpdir(), "postern-ssh-"));
-process.on("exit", () => rmSync(root, { recursive: true, force: true }));
-
-export const scratch = () => mkdtempSync(join(root, "case-"));
 export const within = (seconds = 20) => AbortSignal.timeout(seconds * 1000);
 export const keygen = (...args: string[]) => execFileSync("ssh-keygen", ["-q", ...args], { stdio: "pipe" }).toString();
 export const blobOf = (publicKey: string) => Buffer.from(publicKey.split(" ")[1], "base64");

@@ -9,7 +9,8 @@ import { test } from "node:test";
 import { storeCycle } from "../../../client/access/cycle.ts";
 import { listenAddress } from "../../../client/status/guard.ts";
 import { serveStatus } from "../../../client/status/serve.ts";
-import { createHome, cycleOf, POSTERN, reportOf } from "./support.ts";
+import { POSTERN } from "../support.ts";
+import { createHome, cycleOf, reportOf } from "./support.ts";
 
 const API = "api/hosts/ssh-access";
 const TOKEN = "0123456789:abcdef";

@@ -4,15 +4,12 @@ import type { Cycle, HostReport, Method } from "../../../client/access/types.ts"
 import { loadSettings } from "../../../client/config/index.ts";
 import { openTrustStore } from "../../../client/ssh/trust/store.ts";
 import { findOnPath } from "../../../scripts/programs.mjs";
-import { repoPath } from "../../lab/support/repo.ts";
 import { run } from "../../lab/support/run.ts";
-import { folderWith } from "../inventory/support.ts";
-
-export const POSTERN = [process.execPath, repoPath("dist/postern.cjs")];
+import { POSTERN, scratch } from "../support.ts";
 
 /** Settings and a command line that share folders of their own. */
 export async function createHome(more = {}) {
-  const home = folderWith();
+  const home = scratch();
   const env = { PATH: process.env.PATH, HOME: home, POSTERN_RUNTIME_DIR: join(home, "run"), ...more };
   const logged: string[] = [];
   const settings = await loadSettings({ log: (line) => logged.push(line) }, env);

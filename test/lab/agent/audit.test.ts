@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
+import { jsonLines } from "../../client/support.ts";
 import { createLab, output } from "../index.ts";
 
 const lab = await createLab();
@@ -23,11 +24,7 @@ async function startCycle() {
   return {
     postern,
     path,
-    records: () =>
-      readFileSync(path, "utf8")
-        .trim()
-        .split("\n")
-        .map((line) => JSON.parse(line)),
+    records: () => jsonLines(readFileSync(path, "utf8")),
     write: (line, ...flags) => postern.run(["write", ...flags, "nas", line]),
   };
 }

@@ -1,9 +1,11 @@
 // A whole cycle: tier 1 finds a stopped container and hands off, and tier 2 starts it, or asks a person to.
+
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { after, test } from "node:test";
 import { connectMcp } from "../../client/mcp/connect.ts";
+import { jsonLines } from "../../client/support.ts";
 import { createLab, output } from "../index.ts";
 import { startInbox } from "../support/apprise.ts";
 import { startGitea } from "../support/gitea.ts";
@@ -13,11 +15,6 @@ after(() => Promise.all([lab.close(), gitea.stop(), inbox.stop()]));
 
 const FIND_STOPPED = "docker ps -a --filter status=exited --format '{{.Names}}'";
 const REASON = "the worker has exited";
-const parseLines = (text) =>
-  text
-    .trim()
-    .split("\n")
-    .map((line) => JSON.parse(line));
 
 /** Each way in gives an agent of one tier. */
 const WAYS = {
@@ -25,7 +22,7 @@ const WAYS = {
     const run = (...args) => postern.run(args, { env: { CLAUDEOPS_TIER: `${tier}` } });
     return {
       discover: async () => JSON.parse(await output(run("discover", "--json", "--handoff", handoff))),
-      read: async (hosts, command) => parseLines((await run("read", "--json", hosts, command)).stdout),
+      read: async (hosts, command) => jsonLines((await run("read", "--json", hosts, command)).stdout),
       write: async (host, command) =>
         JSON.parse((await run("write", "--json", "--map", handoff, "--reason", REASON, host, command)).stdout),
     };

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { certify, keygen, makeKey, scratch, writeFile } from "../../client/ssh/support.ts";
+import { certify, keygen, makeKey, writeFile } from "../../client/ssh/support.ts";
+import { scratch } from "../../client/support.ts";
 import { createLab, forcedLine } from "../index.ts";
 
 const lab = await createLab();

@@ -3,7 +3,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { listHostKeys, replaceHostKey, verifyHostKey } from "../../../client/ssh/hostkeys.ts";
-import { assertFailure, keygen, makeKey, scratch, setUp, writeFile } from "../../client/ssh/support.ts";
+import { assertFailure, keygen, makeKey, setUp, writeFile } from "../../client/ssh/support.ts";
+import { scratch } from "../../client/support.ts";
 import { createLab, knownHostsText } from "../index.ts";
 
 const lab = await createLab();

@@ -4,16 +4,8 @@ import { generateKeyPairSync } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import {
-  assertFailure,
-  blobOf,
-  certify,
-  keygen,
-  makeKey,
-  scratch,
-  setUp,
-  writeFile,
-} from "../../client/ssh/support.ts";
+import { assertFailure, blobOf, certify, keygen, makeKey, setUp, writeFile } from "../../client/ssh/support.ts";
+import { scratch } from "../../client/support.ts";
 import { createLab, knownHostsText, waitFor } from "../index.ts";
 
 const lab = await createLab();

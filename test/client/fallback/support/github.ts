@@ -1,18 +1,19 @@
 // A stand-in for GitHub Enterprise Server on loopback: the three REST calls that Postern makes, with the headers,
 // filters and errors that GitHub documents, and the real `git http-backend` behind Basic authentication.
+
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { run } from "../../../lab/support/run.ts";
-import { folderWith } from "../../inventory/support.ts";
+import { scratch } from "../../support.ts";
 import { commitAll, git } from "./git.ts";
 
 export const TOKEN = "stand-in-0123456789";
 
 export async function startGithub(checkout: string) {
-  const root = folderWith();
+  const root = scratch();
   const pulls = [];
   const requests: IncomingMessage[] = [];
   const server = createServer(async (request, response) => {

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { TestContext } from "node:test";
 import { loadSettings } from "../../../../client/config/index.ts";
-import { folderWith } from "../../inventory/support.ts";
+import { scratch } from "../../support.ts";
 import { startGithub } from "./github.ts";
 
 export const MANIFEST = "## Hosts\n\n| Host |\n|---|\n| nas |\n";
@@ -9,7 +9,7 @@ export const MANIFEST = "## Hosts\n\n| Host |\n|---|\n| nas |\n";
 /** A mounted repo that lists `nas`, whose origin is the stand-in for GitHub. */
 export async function mountRepo(t: TestContext, files: Record<string, string> = {}) {
   const inRepo = Object.entries({ "CLAUDE-OPS.md": MANIFEST, ...files });
-  const home = folderWith(Object.fromEntries(inRepo.map(([path, text]) => [`repos/infra/${path}`, text])));
+  const home = scratch(Object.fromEntries(inRepo.map(([path, text]) => [`repos/infra/${path}`, text])));
   const checkout = join(home, "repos/infra");
   const github = await startGithub(checkout);
   t.after(github.stop);
