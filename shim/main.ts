@@ -5,7 +5,7 @@ import { isRoot } from "./exec.ts";
 import { inspect } from "./inspect.ts";
 import { grantFor, loadPolicy } from "./policy.ts";
 import { exitNow } from "./processes.ts";
-import { EXIT, type Frame, PROTOCOL, requestSchema, VERBS } from "./protocol.ts";
+import { createRequestSchema, EXIT, type Frame, PROTOCOL, VERBS } from "./protocol.ts";
 import { createHandoverSchema, type Handover, KEY_NAME, ROOT_HALF_FLAG } from "./root-half.ts";
 import type { Session } from "./session.ts";
 import { allLogged, log } from "./syslog.ts";
@@ -61,7 +61,7 @@ async function serveClient(key: string | null): Promise<void> {
 
   if (verb && rest.trimEnd() === "--rpc") {
     reply = sendFrame;
-    const received = await receive(requestSchema);
+    const received = await receive(createRequestSchema());
     if ("type" in received) return reply(received);
     watchStdin(Boolean(received.message.put), clientGone);
     return answer(openSession({ ...caller, verb, request: received.message }, false));

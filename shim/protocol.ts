@@ -1,7 +1,7 @@
 // The wire between client and shim. The client runs `<verb> --rpc`, sends one request as a line of JSON, and holds
 // stdin open. The shim answers with frames, one a line, each behind a marker that a chatty login shell won't print.
 import * as z from "zod/mini";
-import { operationOutlineSchema, tierSchema } from "./catalog/operation-schema.ts";
+import { createOutlineSchema, tierSchema } from "./catalog/operation-schema.ts";
 import { REFUSAL_KINDS } from "./catalog/refusal.ts";
 
 export const PROTOCOL = 1;
@@ -24,32 +24,34 @@ export const LIMITS = {
   fileBytes: 100 * 1024 * 1024,
 } as const;
 
-const sha256 = z.string().check(z.regex(/^[0-9a-f]{64}$/));
-const path = z.string().check(z.maxLength(4096));
+const sha256 = () => z.string().check(z.regex(/^[0-9a-f]{64}$/));
 
 /** Strict, so that a field which this shim does not know is never ignored. Nothing in it can widen a grant. */
-export const requestSchema = z.strictObject({
-  protocol: z.int(),
-  /** Ties the client's audit record to the host's syslog line. */
-  id: z.string().check(z.regex(/^[\w-]{1,64}$/)),
-  actor: z.optional(z.string().check(z.maxLength(128))),
-  reason: z.optional(z.string().check(z.maxLength(1000))),
-  tier: z.optional(tierSchema),
-  /** Seconds for each line. */
-  timeout: z.optional(z.number().check(z.gt(0), z.lte(LIMITS.mostSeconds))),
-  max_output: z.optional(z.int().check(z.gte(1))),
-  /** False on a host that is known to be limited: a failed sudo call can mail its administrator. */
-  sudo: z.optional(z.boolean()),
-  /** Any number of lines for `read`, one for `write`. Each gets a `result` frame, in order. */
-  lines: z.optional(z.array(z.string()).check(z.maxLength(LIMITS.batchLines))),
-  /** With `read`. Answered by `data` frames, a `file` frame and a `result`. `sudo` reads it as root. */
-  get: z.optional(z.strictObject({ path, sudo: z.optional(z.boolean()) })),
-  /** With `write`. Exactly `size` raw bytes follow the request's line. Answered by a `file` frame and a `result`. */
-  put: z.optional(z.strictObject({ path, size: z.int().check(z.gte(0), z.lte(LIMITS.fileBytes)), sha256 })),
-});
-export type Request = z.infer<typeof requestSchema>;
+export function createRequestSchema() {
+  const path = z.string().check(z.maxLength(4096));
+  return z.strictObject({
+    protocol: z.int(),
+    /** Ties the client's audit record to the host's syslog line. */
+    id: z.string().check(z.regex(/^[\w-]{1,64}$/)),
+    actor: z.optional(z.string().check(z.maxLength(128))),
+    reason: z.optional(z.string().check(z.maxLength(1000))),
+    tier: z.optional(tierSchema),
+    /** Seconds for each line. */
+    timeout: z.optional(z.number().check(z.gt(0), z.lte(LIMITS.mostSeconds))),
+    max_output: z.optional(z.int().check(z.gte(1))),
+    /** False on a host that is known to be limited: a failed sudo call can mail its administrator. */
+    sudo: z.optional(z.boolean()),
+    /** Any number of lines for `read`, one for `write`. Each gets a `result` frame, in order. */
+    lines: z.optional(z.array(z.string()).check(z.maxLength(LIMITS.batchLines))),
+    /** With `read`. Answered by `data` frames, a `file` frame and a `result`. `sudo` reads it as root. */
+    get: z.optional(z.strictObject({ path, sudo: z.optional(z.boolean()) })),
+    /** With `write`. Exactly `size` raw bytes follow the request's line. Answered by a `file` frame and a `result`. */
+    put: z.optional(z.strictObject({ path, size: z.int().check(z.gte(0), z.lte(LIMITS.fileBytes)), sha256: sha256() })),
+  });
+}
+export type Request = z.infer<ReturnType<typeof createRequestSchema>>;
 
-// Only the client checks replies, so the shim does not pay for building these schemas.
+// A schema costs time to build, so each side builds only the one that it reads.
 export function createFrameSchema() {
   const refusal = z.object({
     kind: z.enum(REFUSAL_KINDS),
@@ -73,7 +75,7 @@ export function createFrameSchema() {
       /** The lower of the host's and the key's tier; 0 where reads are refused too. */
       max_tier: z.int(),
       policy: z.enum(["ok", "missing", "invalid"]),
-      operations: z.record(z.string(), operationOutlineSchema),
+      operations: z.record(z.string(), z.lazy(createOutlineSchema)),
       /** What a person should know: a hung daemon, a policy fault, an expired grant. */
       notes: z.array(z.string()),
     }),
@@ -96,7 +98,13 @@ export function createFrameSchema() {
     }),
     z.object({ type: z.literal("data"), base64: z.string() }),
     /** `masked`: secrets were hidden, so the bytes sent (which `size` and `sha256` describe) differ from the file. */
-    z.object({ type: z.literal("file"), size: z.int(), sha256, masked: z.boolean(), backup: z.optional(z.string()) }),
+    z.object({
+      type: z.literal("file"),
+      size: z.int(),
+      sha256: sha256(),
+      masked: z.boolean(),
+      backup: z.optional(z.string()),
+    }),
     /** With `protocol` and `request` nothing ran. With `internal`, a write that was accepted may have. */
     z.object({ type: z.literal("error"), code: z.enum(["protocol", "request", "internal"]), message: z.string() }),
     /** The last frame of every whole reply. */

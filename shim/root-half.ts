@@ -2,7 +2,7 @@
 // again, owns the timer, and finishes a write whatever becomes of this process.
 import * as z from "zod/mini";
 import { exitCodeOf, isRoot, killGroup, startProgram } from "./exec.ts";
-import { FRAME_MARKER, type Frame, type Request, requestSchema, VERBS } from "./protocol.ts";
+import { createRequestSchema, FRAME_MARKER, type Frame, type Request, VERBS } from "./protocol.ts";
 import type { Session } from "./session.ts";
 import { startDeadline } from "./time.ts";
 import { linesOf } from "./wire/lines.ts";
@@ -19,7 +19,7 @@ export function createHandoverSchema() {
     key: z.nullable(z.string().check(z.regex(KEY_NAME))),
     account: z.strictObject({ name: logged, home: z.string().check(z.startsWith("/")) }),
     from: logged,
-    request: requestSchema,
+    request: createRequestSchema(),
   });
 }
 export type Handover = z.infer<ReturnType<typeof createHandoverSchema>>;

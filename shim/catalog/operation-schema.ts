@@ -1,7 +1,5 @@
 import * as z from "zod/mini";
 
-const name = z.string().check(z.regex(/^[a-z][a-z0-9_-]{0,31}$/, "must be a short lower-case name"));
-
 function compiles(pattern: string): boolean {
   try {
     return Boolean(new RegExp(pattern, "u"));
@@ -10,43 +8,42 @@ function compiles(pattern: string): boolean {
   }
 }
 
-const argument = z.discriminatedUnion("type", [
-  z.strictObject({ name, type: z.literal("enum"), values: z.array(z.string()).check(z.minLength(1)) }),
-  z.strictObject({ name, type: z.literal("integer"), min: z.optional(z.int()), max: z.optional(z.int()) }),
-  z.strictObject({ name, type: z.literal("uuid") }),
-  z.strictObject({
-    name,
-    type: z.literal("pattern"),
-    pattern: z.string().check(z.refine(compiles, "must be a regular expression")),
-  }),
-  z.strictObject({ name, type: z.literal("base64"), max_bytes: z.optional(z.int().check(z.gte(1))) }),
-]);
-
 export const tierSchema = z.literal([1, 2, 3]);
 
 /** A site's own command. `{name}` in `run` or `stdin` stands for that argument's value. */
-export const operationSchema = z.strictObject({
-  description: z.optional(z.string()),
-  class: z.enum(["read", "write"]),
-  tier: z.optional(tierSchema),
-  args: z.optional(z.array(argument)),
-  run: z.array(z.string()).check(z.minLength(1)),
-  stdin: z.optional(z.string()),
-  user: z.optional(z.string().check(z.regex(/^[a-zA-Z_][\w.-]*$/, "must be an account name"))),
-  timeout: z.optional(z.int().check(z.gte(1), z.lte(86_400))),
-  lock: z.optional(z.union([z.boolean(), name])),
-});
+export function createOperationSchema() {
+  const name = z.string().check(z.regex(/^[a-z][a-z0-9_-]{0,31}$/, "must be a short lower-case name"));
+  const argument = z.discriminatedUnion("type", [
+    z.strictObject({ name, type: z.literal("enum"), values: z.array(z.string()).check(z.minLength(1)) }),
+    z.strictObject({ name, type: z.literal("integer"), min: z.optional(z.int()), max: z.optional(z.int()) }),
+    z.strictObject({ name, type: z.literal("uuid") }),
+    z.strictObject({
+      name,
+      type: z.literal("pattern"),
+      pattern: z.string().check(z.refine(compiles, "must be a regular expression")),
+    }),
+    z.strictObject({ name, type: z.literal("base64"), max_bytes: z.optional(z.int().check(z.gte(1))) }),
+  ]);
+  return z.strictObject({
+    description: z.optional(z.string()),
+    class: z.enum(["read", "write"]),
+    tier: z.optional(tierSchema),
+    args: z.optional(z.array(argument)),
+    run: z.array(z.string()).check(z.minLength(1)),
+    stdin: z.optional(z.string()),
+    user: z.optional(z.string().check(z.regex(/^[a-zA-Z_][\w.-]*$/, "must be an account name"))),
+    timeout: z.optional(z.int().check(z.gte(1), z.lte(86_400))),
+    lock: z.optional(z.union([z.boolean(), name])),
+  });
+}
 
 /** What a client may learn of an operation: how to call it, and not what it runs. */
-export const operationOutlineSchema = z.object({
-  description: operationSchema.shape.description,
-  class: operationSchema.shape.class,
-  tier: operationSchema.shape.tier,
-  args: operationSchema.shape.args,
-  timeout: operationSchema.shape.timeout,
-});
+export function createOutlineSchema() {
+  const { description, class: kind, tier, args, timeout } = createOperationSchema().shape;
+  return z.object({ description, class: kind, tier, args, timeout });
+}
 
 export type Tier = z.infer<typeof tierSchema>;
-export type Operation = z.infer<typeof operationSchema>;
-export type OperationOutline = z.infer<typeof operationOutlineSchema>;
-export type OperationArgument = z.infer<typeof argument>;
+export type Operation = z.infer<ReturnType<typeof createOperationSchema>>;
+export type OperationOutline = z.infer<ReturnType<typeof createOutlineSchema>>;
+export type OperationArgument = NonNullable<Operation["args"]>[number];

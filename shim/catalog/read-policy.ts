@@ -4,7 +4,7 @@ import { ENTRIES, TRANSFERS } from "./entries.ts";
 import { isDisabled } from "./judge-call.ts";
 import { programsOf } from "./match.ts";
 import type { Operation } from "./operation-schema.ts";
-import { type Policy, policySchema } from "./policy-schema.ts";
+import { type Policy, schemaForPolicy } from "./policy-schema.ts";
 
 export type PolicyReading = { ok: true; policy: Policy } | { ok: false; problem: string };
 
@@ -66,7 +66,7 @@ function problemsIn(policy: Policy): string[] {
 }
 
 export function validatePolicy(data: unknown): PolicyReading {
-  const parsed = policySchema.safeParse(data);
+  const parsed = schemaForPolicy(data).safeParse(data);
   const problems = parsed.success ? problemsIn(parsed.data) : parsed.error.issues.map(describeIssue);
   return parsed.success && problems.length === 0
     ? { ok: true, policy: parsed.data }

@@ -17,7 +17,7 @@ export const wordsOf = (list: string): string[] => list.trim().split(/\s+/);
 /** Flags that share a type or a rule. Blanks part the flags and commas their spellings: `"-n,--lines --width"`. */
 export function each(rule: ValueType | FlagRule, list: string): Flags {
   const flags: Flags = {};
-  for (const spellings of wordsOf(list)) flags[spellings.replaceAll(",", ", ")] = rule;
+  for (const spellings of wordsOf(list)) flags[spellings] = rule;
   return flags;
 }
 

@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { isInNetwork } from "../../../../shim/catalog/net/address.ts";
 import { isHealthPath, parseRequest } from "../../../../shim/catalog/net/request.ts";
 import { judgeEndpoint, reachOf } from "../../../../shim/catalog/net/targets.ts";
-import { policySchema } from "../../../../shim/catalog/policy-schema.ts";
+import { validatePolicy } from "../../../../shim/catalog/read-policy.ts";
 import { isRefusal } from "../../../../shim/catalog/refusal.ts";
 import { judgeAnswer } from "../../../../shim/run/net/resolve.ts";
 
@@ -51,8 +51,8 @@ test("each form of target grants what it names and no more", () => {
 
 test("a policy with a target that can't be understood is malformed", () => {
   for (const target of ["https://nas.example.org/api", "nas.example.org:http", "nas example", ""])
-    assert.equal(policySchema.safeParse({ http_targets: [target] }).success, false, target);
-  assert.ok(policySchema.safeParse({ http_targets: ["nas.example.org:80", "::1"] }).success);
+    assert.equal(validatePolicy({ http_targets: [target] }).ok, false, target);
+  assert.ok(validatePolicy({ http_targets: ["nas.example.org:80", "::1"] }).ok);
 });
 
 test("no policy opens a link-local or metadata address, in any spelling", () => {
