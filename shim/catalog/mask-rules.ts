@@ -12,17 +12,26 @@ const { raw } = String;
 /** A name counts by how it ends, so that `password_file` and `max_tokens` stay readable. */
 const NAME =
   raw`(?:pass(?:word|phrase)|(?<!etc/|\()passwd|[_.;-](?:pass|pwd|pw)|\bpass|(?:db|root|bind|admin|smtp)p(?:ass|w)|` +
-  "secret|token|credentials?|psk|(?:api|access|private|secret|auth|app|master|encryption|signing|license|preshared|" +
+  "secret|token|(?<!load|import|condition)credentials?|psk|(?:api|access|private|secret|auth|app|master|encryption|" +
+  "signing|license|preshared|" +
   raw`client|jwt|account)[_.-]?key(?:_base)?)(?:[_.-]?(?:hash|\d))?`;
 /** How every such name ends. */
 const ENDING = raw`(?:pass(?:word|wd|phrase)?|pwd?|secret|token|credentials?|psk|key(?:_base)?)(?:[_.-]?(?:hash|\d))?`;
 const SETTING = raw`${ENDING}\\?["']?[ \t]{0,32}[:=,>]`;
-const QUOTED = raw`"(?:[^"\\\n]|\\.){1,4096}"|'[^'\n]{1,4096}'`;
+/** Not the quote that closes a JSON string, as in {"prompt":"Password: "}. */
+const OPENING = raw`"(?![}\]]*(?:,["\s]|,?$))`;
+const QUOTED = raw`${OPENING}(?:[^"\\\n]|\\.){1,4096}"|'[^'\n]{1,4096}'`;
+/** Quoted inside a JSON string. */
+const ESCAPED = raw`\\"[^"\n]{1,512}\\"`;
 const WORD = raw`[^ \t\r\n"']+`;
+
+/** A number, true, false, null or an opening bracket, without what follows it. */
+const BARE_JSON = raw`(?<=": ?)(?:[\w.+-]+(?=[,}\]]|\r?$)|[{[])`;
 
 const SCHEME = raw`\b(?:postgres(?:ql)?|mysql|mariadb|mongodb|redis|amqp|mqtt|http|s?ftp|smtp|rtsp|ldap)s?(?:\+\w{1,16})?`;
 const USER_AND_COLON = raw`://[^ \t\n/:@]{0,256}:(?!\d{1,5}[/\s"'])`;
-const DIRECTIVE = "(?:requirepass|masterauth|remote_password|bridge_psk|auth_pass|rootpw|bindpw|with password)";
+const DIRECTIVE =
+  "(?: -password| -token|requirepass|masterauth|remote_password|bridge_psk|auth_pass|rootpw|bindpw|with password)";
 const PREFIX = raw`(?:gh[pousr]_|github_pat_|glpat-|xox[abprs]-|sk-(?=[\w-]{24})|sk_live_|tskey-|hvs\.|AGE-SECRET-KEY-|AIza)`;
 const HASH = raw`\$(?:[156y]|2[aby]|apr1|argon2id?)\$`;
 const WEBHOOK = raw`(?:/api/webhooks/\d{1,24}/|slack\.com/services/|telegram\.org/bot)`;
@@ -33,21 +42,22 @@ const rule = (clue: string, kept: string, secret: string, flags = "gim"): Rule =
 });
 
 export const RULES: Rule[] = [
-  rule(USER_AND_COLON, raw`://[^ \t\n/:@]{0,256}:`, raw`[^ \t\n/]{1,512}(?=@)`),
+  rule(USER_AND_COLON, raw`://[^ \t\n/:@]{0,256}:`, raw`[^ \t\n/"]{1,512}(?=@)`),
   // The password holds a slash, or a narrow column of ps has cut the URL before its @.
   rule(USER_AND_COLON, raw`${SCHEME}://[\w.%-]{0,256}:`, raw`(?!\d{1,5}\b|port\b)\w[^ \t\r\n"'@]*`),
   rule(raw`://\w{20,128}@`, "://", raw`\w{20,128}(?=@)`),
   rule(WEBHOOK, WEBHOOK, raw`[\w:-]{8,}(?:/\w{8,}/\w+)?`),
   rule(
-    raw`(?:authorization|cookie)["']?[:=]|bearer `,
-    raw`(?:authorization|cookie)["']?[:=][ \t]{0,8}["']?(?:(?:bearer|basic|token) )?|\bbearer (?=[\w.~+/-]{16})`,
-    WORD,
+    raw`(?:authorization|cookie)["']?[:=]|authorization ["']|bearer `,
+    raw`(?:authorization|cookie)["']?[:=][ \t]{0,8}(?:\[?${OPENING}|')?(?:(?:bearer|basic|token) )?|` +
+      raw`authorization ["']basic |\bbearer (?=[\w.~+/-]{16})`,
+    `${BARE_JSON}|${WORD}`,
   ),
   rule('"auth":', '"auth": ?"', raw`[\w+/=]{12,}`),
-  rule(`${SETTING}|_salt[:=]`, `[A-Z0-9](?<!PUBLIC)_(?:KEY|SALT)(?:=|: )["']?`, WORD, "g"),
+  rule(`${SETTING}|_salt[:=]`, `[A-Z0-9](?<!PUBLIC)_(?:KEY|SALT)(?:=|: )(?:${OPENING}|')?`, WORD, "g"),
   rule(
     raw`(?:password|secret|token)_\w{1,32}=`,
-    raw`(?:PASSWORD|SECRET|TOKEN)_(?!\w{0,32}(?:FILE|PATH|DIR|NAME|UR[LI]|TYPE|SCHEME)=)\w{1,32}=["']?`,
+    raw`(?:PASSWORD|SECRET|TOKEN)_(?!\w{0,32}(?:FILE|PATH|DIR|NAME|UR[LI]|TYPE|SCHEME)=)\w{1,32}=(?:${OPENING}|')?`,
     raw`(?![/$])[^ \t\r\n"']{8,}`,
     "g",
   ),
@@ -61,16 +71,20 @@ export const RULES: Rule[] = [
   rule(SETTING, raw`(?:^|[ \t"'])[\w.-]{0,64}?${NAME}=`, raw`(?!\\)${WORD}`),
   rule(
     SETTING,
-    raw`${NAME}(?:\\?["'])?[ \t]{0,8}(?:=>|[:=]|["'],(?= ?'))[ \t]{0,8}`,
-    raw`${QUOTED}|\\"[^"\n]{1,512}\\"|[^ \t\r\n"'&,;]+`,
+    raw`${NAME}(?:\\?["'])?[ \t]{0,8}(?:=>|[:=]|["'],(?= ?'))[ \t]{0,8}(?:\[(?="))?`,
+    raw`${QUOTED}|${ESCAPED}|${BARE_JSON}|(?!\\")[^ \t\r\n"'&,;]+`,
   ),
   rule(SETTING, raw`<[\w.-]{0,32}?${NAME}>`, raw`[^<\n]{1,4096}(?=</)`),
   rule(
     raw`--[\w-]{0,48}?${ENDING}[ \t]|${DIRECTIVE}`,
     raw`(?:--[\w-]{0,32}?${NAME}|${DIRECTIVE})[ \t]{1,8}`,
-    raw`${QUOTED}|[^ \t\r\n-][^ \t\r\n]*`,
+    raw`${QUOTED}|${ESCAPED}|(?!-|\\")[^ \t\r\n"]+`,
   ),
-  rule(`(?:identified by|password) '|secret "|identified by "`, raw`\b(?:identified by|password|secret) `, QUOTED),
+  rule(
+    `(?:identified by|password) '|secret "|identified by "`,
+    raw`\b(?:identified by|password|secret(?= "[^"\n]{1,512}";)) `,
+    QUOTED,
+  ),
   // As in .netrc and msmtprc.
   rule(
     raw`password[ \t]{1,32}\S{1,256}\r?$`,
@@ -82,7 +96,7 @@ export const RULES: Rule[] = [
     raw`(?:mysql|mariadb)[\w-]{0,16} |redis-cli |sshpass |curl `,
     raw`\b(?:mysql|mariadb)[\w-]{0,16} (?:[^\n]{0,200}? )?-p|\bredis-cli (?:[^\n]{0,200}? )?-a |\bsshpass -p ?|` +
       raw`\bcurl (?:[^\n]{0,200}? )?(?:-u|--user) [^ \n:]{1,64}:`,
-    raw`[^ \t\r\n]+`,
+    raw`${QUOTED}|${ESCAPED}|[^ \t\r\n"]+`,
     "g",
   ),
   rule(`${PREFIX}|a[ks]ia[a-z0-9]{16}`, "", raw`\b(?:${PREFIX}[\w-]{12,}|A[KS]IA[A-Z0-9]{16}\b)`, "g"),
@@ -96,7 +110,7 @@ export const STEMS =
 
 /** Values that say only how something is set. */
 export const NO_SECRET =
-  /^["']?(true|false|yes|no|on|off|null|none|nil|files|compat|required|\(null\)|\*+|\$\{\w+\}|[|>][+-]?|[{[](?!\w).*)["']?[).,]{0,2}$/i;
+  /^["']?(true|false|yes|no|on|off|null|none|nil|files|compat|required|\(null\)|!secret(?: \w+)?|\*+|\$\{\w+\}|[|>][+-]?|[{[](?!\w).*)["']?[).,]{0,2}$/i;
 
 /** How an error message goes on after "token: " or "with password ". Hiding that word would hide the cause. */
 export const PROSE = new RegExp(

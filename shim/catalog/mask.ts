@@ -10,10 +10,17 @@ const KEY_EDGE = /(-----(?:BEGIN|END) [A-Z0-9 ]{0,32}PRIVATE KEY(?: BLOCK)?-----
 /** A log may quote a key's opening line and never its closing one. So many lines without base64 end the key too. */
 const MOST_LINES_WITHOUT_KEY = 20;
 
+function isHarmless(kept: string, value: string): boolean {
+  const isMount = /\w:$/.test(kept) && /^\/[a-z]+(\/|$)/.test(value);
+  return NO_SECRET.test(value) || isMount || (/[^=] $/.test(kept) && PROSE.test(value)) || value.startsWith(MASK);
+}
+
+/** JSON stays JSON, so that jq can read it: a number becomes a string, and the quote after a secret stays escaped. */
 function hide(whole: string, kept: string, secret: string): string {
-  if (NO_SECRET.test(secret) || (/[^=] $/.test(kept) && PROSE.test(secret)) || secret.startsWith(MASK)) return whole;
-  const [quote = ""] = /^\\?["']/.exec(secret) ?? [];
-  return kept + quote + MASK + quote;
+  if (isHarmless(kept, secret)) return whole;
+  const quote = /^\\?["']/.exec(secret)?.[0] ?? /\\?"(?=: ?$)/.exec(kept)?.[0];
+  if (quote) return kept + quote + MASK + quote;
+  return kept + MASK + (/(?<!\\)(\\\\)*\\$/.test(secret) ? "\\" : "");
 }
 
 const applyRules = (text: string): string =>

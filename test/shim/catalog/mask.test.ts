@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { createCipheriv, generateKeyPairSync } from "node:crypto";
 import { test } from "node:test";
+import fc from "fast-check";
 import { maskText } from "../../../shim/catalog/mask.ts";
 import { createChunkMasker } from "../../../shim/run/mask-stream.ts";
 
@@ -33,6 +34,11 @@ test("secrets with a telling name or shape are hidden", () => {
     `pi 13 mysqldump -u root -p${S} app`,
     `pi 14 redis-cli -h x -a ${S} ping`,
     `requirepass ${S}`,
+    `{"headers":{"Authorization":["Basic ${S}"]}}`,
+    `{"headers":{"X-Api-Key":["${S}"]}}`,
+    `proxy_set_header Authorization "Basic ${S}";`,
+    `pi 16 app -password ${S}`,
+    `pi 17 mysql -p"two ${S}"`,
     `pi 15 app --db postgres://app:${S}`,
     `DATABASE_URL=mysql://app:a/${S}@db/app`,
     `origin https://${S}${S}${S}@git.example.org/a.git`,
@@ -74,6 +80,17 @@ test("what stands around a secret stays", () => {
   assert.equal(maskText(`"GET /?token=${S}&page=2 HTTP/1.1" 200`), '"GET /?token=[masked]&page=2 HTTP/1.1" 200');
 });
 
+test("masked JSON is still JSON", () => {
+  const pieces = fc.constantFrom(
+    ...["token=", "DB_PASSWORD=", "password: ", "--token ", "mysql -p", "redis://a:", "Authorization: ", "JWT_KEY="],
+    ...[S, "12", " ", '"', "\n", "@", "&", "}"],
+  );
+  const leaf = fc.oneof(fc.string({ unit: pieces, maxLength: 6 }), fc.constantFrom(null, true, 1234, [], [1], {}));
+  const objects = fc.dictionary(fc.constantFrom("token", "db_password", "Authorization", "log", "cmd"), leaf);
+  const staysJson = (object, indent) => void JSON.parse(maskText(JSON.stringify(object, null, indent)));
+  fc.assert(fc.property(objects, fc.constantFrom(0, 2), staysJson), { seed: 1, numRuns: 5000 });
+});
+
 test("everyday output is left alone", () => {
   const lines = [
     "Failed password for root from 192.0.2.1 port 22",
@@ -84,6 +101,11 @@ test("everyday output is left alone", () => {
     "DB_PASSWORD=${DB_PASSWORD}",
     "    proxy_pass http://127.0.0.1:8080;",
     "max_tokens: 100",
+    "      - ./token:/app/token",
+    'Error: secret "db" not found',
+    "password: !secret mqtt",
+    "LoadCredential=db:/etc/app/db",
+    '{"has_password":false,"credentials":[1],"token":null}',
     "Access denied for user 'root'@'localhost' (using password: YES)",
     "failed to fetch oauth token: unexpected status: 401 Unauthorized",
     "error getting credentials: exec: not found",
