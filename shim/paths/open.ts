@@ -7,7 +7,7 @@ import type { PathUse } from "../catalog/entry.ts";
 import { judgeProtected } from "../catalog/path-rules.ts";
 import { type Refusal, refuse } from "../catalog/refusal.ts";
 import type { Context } from "../run/runner.ts";
-import { judgeResolved, resolvePath } from "./resolve.ts";
+import { absolute, judgeResolved, resolvePath } from "./resolve.ts";
 
 /** Holds a file without opening it, so that a device or a FIFO is never woken. Node does not name this flag. */
 const O_PATH = 0o10000000;
@@ -69,15 +69,23 @@ async function hold(route: string | Buffer, path: string, use: PathUse, where: W
   }
 }
 
+/** `resolvePath` passes over `missing/..` and `file/`, where the kernel would stop. */
+export async function failureOnTheWay(path: string, cwd: string): Promise<Failure | undefined> {
+  if (!/\/(\.\.(\/|$)|$)/.test(path)) return undefined;
+  return fs.lstat(absolute(path, cwd)).then(() => undefined, failureOf);
+}
+
 export async function holdPath(path: string, use: PathUse, where: Where, { follow = true } = {}): Promise<Opened> {
   const asSpelled = judgeProtected(posix.resolve(where.cwd, path), use, where.policy);
   if (asSpelled) return asSpelled;
   const resolved = await resolvePath(path, where.cwd, follow);
   const opened = await hold(resolved, resolved, use, where);
-  if (!follow || !isHeld(opened) || !opened.stats.isSymbolicLink()) return opened;
+  if (!isHeld(opened)) return opened;
   // It dangles or loops, or it became a link a moment ago.
-  await opened.handle.close();
-  return failureOf({ code: "ENOENT" });
+  const isStillLink = follow && opened.stats.isSymbolicLink();
+  const failure = isStillLink ? failureOf({ code: "ENOENT" }) : await failureOnTheWay(path, where.cwd);
+  if (failure) await opened.handle.close();
+  return failure ?? opened;
 }
 
 /** One name inside a held folder. A link is held as a link. A Buffer reaches a name that is not UTF-8. */

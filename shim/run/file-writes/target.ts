@@ -2,7 +2,7 @@
 import { readlinkSync } from "node:fs";
 import { posix } from "node:path";
 import { isRefusal, type Refusal, refuse } from "../../catalog/refusal.ts";
-import { type Failure, failureOf, type Held, holdChild, holdPath, isHeld } from "../../paths/open.ts";
+import { type Failure, failureOf, failureOnTheWay, type Held, holdChild, holdPath, isHeld } from "../../paths/open.ts";
 import { resolvePath } from "../../paths/resolve.ts";
 import { type Place, release, withoutEndSlash } from "../files/tree-walk.ts";
 import type { Context } from "../runner.ts";
@@ -42,6 +42,8 @@ export async function withTarget(
   const opened = await holdChild(folder, name, "write", context);
   try {
     if (isRefusal(opened) || (!isHeld(opened) && opened.code !== "ENOENT")) return opened;
+    const detour = await failureOnTheWay(posix.dirname(shown), context.cwd);
+    if (detour) return detour;
     const held = isHeld(opened) ? opened : undefined;
     if (held?.stats.isFile() && shown.endsWith("/")) return failureOf({ code: "ENOTDIR" });
     return await use({ folder, name, shown, held });

@@ -76,3 +76,7 @@ test("swapping a folder for a link during the open gains nothing", async (t) => 
     seen.add(await outcomeOf("swap/file"));
   assert.deepEqual([seen.has("policy"), seen.has("public"), seen.has("secret")], [true, true, false]);
 });
+
+test("a path that the kernel would not follow is not opened", async () => {
+  assert.deepEqual([await outcomeOf("missing/../a"), await outcomeOf("a/")], ["ENOENT", "ENOTDIR"]);
+});

@@ -35,6 +35,7 @@ const LINES = linesOf(`
   touch -a conf/a.conf
   rm conf/link.conf conf/a.conf dangling logs data/pipe
   rm missing log
+  rm missing/../conf/a.conf
   rm -f missing missing/deeper *.tmp
   rm -rv log/ conf
   rm -rf *
