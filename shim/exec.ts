@@ -80,13 +80,13 @@ export function startProgram(
   const path = findProgram(name, policy);
   if (!path) return undefined;
   const env = { PATH: searchPath(policy).join(":"), LC_ALL: "C.UTF-8", PAGER: "", SYSTEMD_PAGER: "", ...options.env };
-  // prlimit looks the program up again, so that its messages keep its plain name. Only its own folder is searched.
+  // prlimit looks the program up again, so that its messages keep its plain name. Its own folder comes first.
   const limiter = options.bounded ? findProgram("prlimit", policy) : undefined;
   try {
     const child = spawn(limiter ?? path, limiter ? [...BOUNDS, ...argv] : args, {
       argv0: name,
       stdio,
-      env: limiter ? { ...env, PATH: dirname(path) } : env,
+      env: limiter ? { ...env, PATH: `${dirname(path)}:${env.PATH}` } : env,
       cwd: options.cwd ?? "/",
       detached: true,
       ...options.account,
