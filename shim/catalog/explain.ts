@@ -108,6 +108,11 @@ export function explainMismatch(
   advice: readonly Advice[],
 ): Refusal {
   const [best] = attempts;
+  const [odd] = /[\u00a0\u2000-\u200d\u202f\u2060\u3000\ufeff]/.exec(words.join(" ")) ?? [];
+  if (odd && !best?.call) {
+    const code = `U+${odd.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+    return refuse("catalog", `the command holds ${code}, which only looks like a space. Type it again.`, code);
+  }
   const furthest = best && attempts.reduce((a, b) => (b.named.length > a.named.length ? b : a));
   const readings = [words, words.filter((word) => !word.startsWith("-"))];
   // This one leaves out the operands of a prefix, such as the container in `docker exec web cat`.

@@ -51,3 +51,7 @@ test("a line that would be slow to judge is refused", () => {
     assert.equal(kindOf(line), "catalog", line);
   }
 });
+
+test("a pasted no-break space is named as the cause", () => {
+  assert.match(decide("docker\u00a0ps").refusal.message, /U\+00A0/);
+});
