@@ -7,7 +7,7 @@ export type Selected = { name: string; report: HostReport } | { name: string; re
 
 /** Each host once, in the order named; a group in manifest order. */
 export function selectHosts(cycle: Cycle, selection: HostSelection, verb: "read" | "write"): Selected[] {
-  const names = [selection].flat().flatMap((list) => list.split(",").map((name) => name.trim()));
+  const names = [selection ?? []].flat().flatMap((list) => list.split(",").map((name) => name.trim()));
   const selected = names.filter(Boolean).flatMap((name) => select(cycle.hosts, name, verb));
   if (selected.length === 0) throw new UsageError("no host is named. Give a name, a list, @group or all.");
   return [...new Map(selected.map((one) => [one.name, one])).values()];

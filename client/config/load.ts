@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Tier } from "../../shim/catalog/operation-schema.ts";
+import { UsageError } from "../errors.ts";
 import type { Actor, Settings } from "../settings.ts";
 import { parseActor } from "./actor.ts";
 import type { FileSettings } from "./file-schema.ts";
@@ -46,7 +47,7 @@ export async function loadSettings(
   const givenTier = variable.tier("CLAUDEOPS_TIER");
   const tierCeiling = givenTier ?? 3;
 
-  return {
+  const settings: Settings = {
     identity: path(overrides.identity, "POSTERN_IDENTITY", privateKey ? undefined : file.identity),
     privateKey,
     passphrase: overrides.passphrase ?? (env.POSTERN_PASSPHRASE || undefined),
@@ -113,4 +114,7 @@ export async function loadSettings(
     serveToken: overrides.serveToken ?? variable.text("POSTERN_SERVE_TOKEN"),
     log,
   };
+  const stray = Object.keys(overrides).find((key) => key !== "config" && !(key in settings));
+  if (stray) throw new UsageError(`${stray} is not a setting. Overrides have camelCase names, such as dryRun.`);
+  return settings;
 }

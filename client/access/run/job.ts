@@ -11,7 +11,19 @@ import type { HostReport, Result, WriteOptions } from "../types.ts";
 
 const MOST_REASON_CHARACTERS = 1000;
 
-export function checkOptions({ timeout, maxOutput, tier, reason }: WriteOptions): void {
+/** A caller in plain JavaScript has no compiler to say so. */
+export function checkCommands(commands: unknown[]): void {
+  if (commands.some((line) => typeof line !== "string")) {
+    throw new UsageError('a command is one string, such as "docker ps -a".');
+  }
+}
+
+export function checkOptions(options: WriteOptions): void {
+  const { timeout, maxOutput, tier, reason, dryRun = false } = options;
+  // A dry run that was asked for in the wrong form must not become a real write.
+  if (typeof dryRun !== "boolean" || Object.keys(options).some((key) => key !== "dryRun" && /^dry.?run$/i.test(key))) {
+    throw new UsageError("the option for a dry run is dryRun, and it is true or false.");
+  }
   if (timeout !== undefined && !(timeout > 0 && timeout <= LIMITS.mostSeconds)) {
     throw new UsageError(`the time-out must be above 0 and at most ${LIMITS.mostSeconds} seconds.`);
   }

@@ -10,7 +10,7 @@ import type { Broken, Call } from "../rpc/exchange.ts";
 import { send } from "../rpc/send.ts";
 import { selectHosts } from "../select.ts";
 import type { HostReport, HostSelection, Result, WriteOptions } from "../types.ts";
-import { checkOptions, createJudge, eventOf, factsOf, requestFor, situationOf } from "./job.ts";
+import { checkCommands, checkOptions, createJudge, eventOf, factsOf, requestFor, situationOf } from "./job.ts";
 import { answered, notDialled, type Outcome, readFailed, refused, type Subject } from "./outcomes.ts";
 
 /** Room in a request for all but its lines. */
@@ -30,6 +30,7 @@ export async function read(
   options: WriteOptions,
 ): Promise<Result[]> {
   checkOptions(options);
+  checkCommands(commands);
   checkBatch(commands);
   const selected = selectHosts(await loadCycle(network.settings, options), hosts, "read");
   const judge = createJudge();

@@ -12,6 +12,7 @@ import type { HostReport, HostSelection, Result, WriteOptions } from "../types.t
 import {
   AUDIT_OUTCOMES,
   auditedRefusal,
+  checkCommands,
   checkOptions,
   createJudge,
   eventOf,
@@ -47,6 +48,7 @@ export async function write(
   options: WriteOptions,
 ): Promise<Result[]> {
   checkOptions(options);
+  checkCommands([command]);
   const selected = selectHosts(await loadCycle(network.settings, options), hosts, "write");
   const judge = createJudge();
   // A mistyped name stops the write before any host has been changed.

@@ -182,3 +182,18 @@ describe("writes", { concurrency: 4 }, () => {
     assert.equal((await upload(3)).refusal.kind, "protected");
   });
 });
+
+test("a library call of the wrong shape is a UsageError, and never a real write", async (t) => {
+  const shim = scripted();
+  const { client } = await fleet(t, { web: shim });
+  for (const [call, message] of [
+    [() => client.write("web", RESTART, { dry_run: true }), /dryRun/],
+    [() => client.write("web", RESTART, { dryRun: "true" }), /true or false/],
+    [() => client.write("web", RESTART.split(" ")), /one string/],
+    [() => client.read("web"), /one string/],
+    [() => client.read(undefined, "id"), /no host is named/],
+  ]) {
+    await assert.rejects(call, { name: "UsageError", message });
+  }
+  assert.deepEqual(shim.requests, []);
+});

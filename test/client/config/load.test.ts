@@ -66,6 +66,7 @@ for (const [input, message] of [
   [{ file: "actor: {name: agt-bot, type: robot}" }, /"robot" is unknown/],
   [{ env: { POSTERN_ACTOR: "bob" } }, /POSTERN_ACTOR.*must start with adm-, agt- or atm-/],
   [{ env: { POSTERN_CONFIG: "/nowhere.yaml" } }, /cannot read the config file/],
+  [{ flags: { dry_run: true } }, /dry_run is not a setting/],
   [{ env: { CLAUDEOPS_TIER: "4" } }, /CLAUDEOPS_TIER is "4", but must be 1, 2 or 3/],
   [{ env: { CLAUDEOPS_DRY_RUN: "ture" } }, /must be true or false/],
 ]) {
