@@ -81,6 +81,8 @@ export interface RunOptions {
   timeout?: number | undefined;
   /** Bytes for each stream. */
   maxOutput?: number | undefined;
+  /** After a read of one host, keeps a shim started there for 20 s, which makes the next read quicker. */
+  expectMore?: boolean | undefined;
   /** Ends a read. A write that was sent runs on, and its result is `unknown`. */
   signal?: AbortSignal | undefined;
   /** Takes each result in order, as soon as it is known. `output` is missing where Postern wrote the result itself. */

@@ -58,7 +58,13 @@ export function registerHostTools(server: McpServer, client: Client, calls: Call
     },
     ({ hosts, command, timeout, max_output: maxOutput }, extra) =>
       calls.run(extra, async () => {
-        const results = await client.read(hosts, command, { map, timeout, maxOutput, signal: extra.signal });
+        const results = await client.read(hosts, command, {
+          map,
+          timeout,
+          maxOutput,
+          signal: extra.signal,
+          expectMore: true,
+        });
         return answer({ results }, !results.some(({ status }) => RAN.includes(status)));
       }),
   );

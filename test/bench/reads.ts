@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { type Host, type Lab, output, run, SHIM_PATH, shellQuote } from "../lab/index.ts";
@@ -96,9 +97,12 @@ export async function* oneRead(lab: Lab, fleet: Fleet, [host]: (Host & Member)[]
   const shared = sharedConnections(lab, fleet, [host]);
   await Promise.all([call(), ssh(shared.config)()]);
   const open = await race(51, { ours: () => timed(call), theirs: ssh(shared.config) });
+  // Past the time for which the next read's shim waits.
+  const idle = await race(3, { ours: () => sleep(21_000).then(() => timed(call)), theirs: ssh(shared.config) });
   await Promise.all([mcp.close(), shared.close()]);
   const target = { text: "within 60 ms", met: open.ours.ms - open.theirs.ms <= 60 };
   yield { work: "one read through MCP, connection open", peer: "`ssh` with `ControlMaster`", ...open, target };
+  yield { work: "the same, after 21 s without a read", peer: "`ssh` with `ControlMaster`", ...idle };
 }
 
 /** Timed inside the host, so that entering it is no part of either figure. */

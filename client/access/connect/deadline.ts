@@ -6,8 +6,10 @@ export class Deadline {
   readonly signal: AbortSignal = this.#controller.signal;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(ms: number) {
+  /** With `keepsAlive` false, the process may end before this first time is up. */
+  constructor(ms: number, { keepsAlive = true } = {}) {
     this.reset(ms);
+    if (!keepsAlive) this.#timer?.unref();
   }
 
   reset(ms: number): void {

@@ -26,6 +26,8 @@ export interface Call {
   /** The longest that the shim may work on it. The shim's own figure can only shorten this. */
   seconds: number;
   signal?: AbortSignal | undefined;
+  /** Another read is likely to follow this one. */
+  expectMore?: boolean | undefined;
   /** False for a frame that does not belong in this reply. */
   onFrame(frame: ContentFrame): boolean | Promise<boolean>;
 }
@@ -41,12 +43,21 @@ export interface Pace {
 
 export async function exchange(connection: Connection, call: Call, pace: Pace): Promise<{ ok: true } | Broken> {
   const channel = await within(pace.openMs, (signal) => connection.exec(`${call.verb} --rpc`, signal));
-  if (!channel.ok) return { ...channel, fate: "unsent" };
+  return channel.ok ? converse(connection, channel, call, pace.onAnswer) : { ...channel, fate: "unsent" };
+}
+
+/** Sends the request on an open channel, takes the reply, and closes the channel. */
+export async function converse(
+  connection: Connection,
+  channel: Channel,
+  call: Call,
+  onAnswer: () => void,
+): Promise<{ ok: true } | Broken> {
   if (call.signal?.aborted) {
     channel.close();
     return { ...cancelled(call), fate: "unsent" };
   }
-  const reply = new Reply(call, channel, connection.banner, pace);
+  const reply = new Reply(call, channel, connection.banner, onAnswer);
   try {
     return await reply.receive();
   } finally {
@@ -62,7 +73,7 @@ class Reply {
   readonly #call: Call;
   readonly #channel: Channel;
   readonly #banner: string;
-  readonly #pace: Pace;
+  readonly #onAnswer: () => void;
   readonly #reader: FrameReader;
   readonly #deadline: Deadline;
   #stderr = "";
@@ -71,8 +82,8 @@ class Reply {
   #seconds: number;
   #bytesLeft: number;
 
-  constructor(call: Call, channel: Channel, banner: string, pace: Pace) {
-    [this.#call, this.#channel, this.#banner, this.#pace] = [call, channel, banner, pace];
+  constructor(call: Call, channel: Channel, banner: string, onAnswer: () => void) {
+    [this.#call, this.#channel, this.#banner, this.#onAnswer] = [call, channel, banner, onAnswer];
     const outputBytes = Math.max(call.request.max_output ?? 0, LIMITS.defaultOutputBytes);
     // Two streams in base64 take 8/3 of the cap.
     this.#reader = new FrameReader(Math.min(LIMITS.frameBytes, 3 * outputBytes + FRAME_OVERHEAD_BYTES));
@@ -125,7 +136,7 @@ class Reply {
     const { host, onFrame } = this.#call;
     const isFirst = !this.#answered;
     this.#answered = true;
-    this.#pace.onAnswer();
+    this.#onAnswer();
     if ("fault" in reading) return { ...badReply(host, reading.fault), fate: "unknown" };
     if ("otherProtocol" in reading) {
       return { ...mismatch(host, reading.otherProtocol), fate: isFirst ? "not_run" : "unknown" };

@@ -4,6 +4,7 @@ import type { Settings } from "../../settings.ts";
 import type { Network } from "../connect/network.ts";
 import type { HostReport } from "../types.ts";
 import { type Broken, type Call, exchange } from "./exchange.ts";
+import { dropStandby, prepareStandby, readOnStandby } from "./standby.ts";
 
 export type Sent = ({ ok: true } | Broken) & { certificateKeyId: string | null };
 
@@ -17,11 +18,17 @@ export async function send(network: Network, report: HostReport, call: Call, isR
   if (!lease.ok) return { ...lease, fate: "unsent", certificateKeyId: null };
   const { connection, reused, shared } = lease;
   const openMs = (network.settings.connectTimeoutSeconds + (shared ? call.seconds : 0)) * 1000;
+  const ask = async (hasStarted: () => void): Promise<{ ok: true } | Broken> => {
+    const onAnswer = (): void => {
+      hasStarted();
+      if (call.expectMore && !shared) prepareStandby(connection);
+    };
+    const early = call.verb === "read" ? await readOnStandby(connection, call, onAnswer) : dropStandby(connection);
+    return early ?? exchange(connection, call, { openMs, onAnswer });
+  };
   let outcome: { ok: true } | Broken | undefined;
   try {
-    outcome = await (shared
-      ? exchange(connection, call, { openMs, onAnswer: () => {} })
-      : network.traffic.run("start", (onAnswer) => exchange(connection, call, { openMs, onAnswer })));
+    outcome = await (shared ? ask(() => {}) : network.traffic.run("start", ask));
   } finally {
     lease.release(outcome?.ok === true);
   }

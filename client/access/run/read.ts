@@ -34,8 +34,10 @@ export async function read(
   checkBatch(commands);
   const selected = selectHosts(await loadCycle(network.settings, options), hosts, "read");
   const judge = createJudge();
+  // A waiting shim on every host of a fleet would cost more than it saves.
+  const forEach = selected.length === 1 ? options : { ...options, expectMore: false };
   const work = selected.map(async (one) => {
-    if ("report" in one) return readOnHost(network, one.report, commands, (line) => judge(line, one.report), options);
+    if ("report" in one) return readOnHost(network, one.report, commands, (line) => judge(line, one.report), forEach);
     const outcomes = commands.map((command) => refused({ host: one.name, command }, one.refusal));
     const facts = factsOf(network.settings, undefined, options);
     await network.audit.record(...outcomes.map(({ result }) => eventOf(result, false, facts)));
@@ -123,6 +125,7 @@ async function ask(
     request,
     seconds: lines.reduce((sum, line) => sum + (options.timeout ?? secondsOf(line)), 0),
     signal: options.signal,
+    expectMore: options.expectMore,
     onFrame: (frame) => frame.type === "result" && take(frame),
   };
   const sent = await send(network, report, call);

@@ -53,3 +53,30 @@ test("a link that goes silent costs no call, and more calls at once than sshd ha
   );
   assert.equal(host.sshdLog().match(/Accepted publickey/g).length, 2);
 });
+
+test("the next read's shim waits for it, obeys the policy of that moment, and goes with the server", async (t) => {
+  const host = await lab.startHost({ name: "warm", policy: {}, sshdConfig: "MaxSessions 1" });
+  const mcp = await serve(t, host);
+  const read = (command) => mcp.run("read", { hosts: "warm", command });
+  const shims = async () => (await host.exec("pgrep -x node")).stdout.match(/\d+/g) ?? [];
+  const waitingShim = async () => {
+    await read("id");
+    await sleep(500);
+    return waitFor("a waiting shim", async () => (await shims()).length === 1 && (await shims())[0]);
+  };
+
+  const waiting = await waitingShim();
+  assert.match((await read("readlink /proc/self")).stdout, new RegExp(`^${waiting}$`, "m"));
+
+  const stalled = await waitingShim();
+  await host.sh(`kill -STOP ${stalled}`);
+  assert.equal((await read("whoami")).stdout, "root\n");
+  await host.exec(`kill -KILL ${stalled}`);
+
+  await waitingShim();
+  await host.writeFile("/etc/postern/policy.json", '{ "disabled": ["whoami"] }');
+  assert.equal((await read("whoami")).status, "refused");
+
+  await mcp.client.close();
+  await waitFor("the shim's end", async () => (await shims()).length === 0, 10_000);
+});
