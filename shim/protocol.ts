@@ -69,7 +69,8 @@ export function createFrameSchema() {
       docker: z.boolean(),
       docker_direct: z.boolean(),
       docker_version: z.nullable(z.string()),
-      shim: z.object({ version: z.string(), build: z.string(), node: z.string() }),
+      /** Only a plain `probe` pays for `sha256`: that of the shim's file, less its leading `#!` and `//` lines. */
+      shim: z.object({ version: z.string(), build: z.string(), node: z.string(), sha256: z.optional(sha256()) }),
       /** The name in the forced command's `--key`. */
       key: z.nullable(z.string()),
       /** The lower of the host's and the key's tier; 0 where reads are refused too. */

@@ -1,7 +1,9 @@
 // Replaces a file in one step, inside a held folder, keeping its owner, its mode and a copy of what it held.
+
 import { constants, promises as fs } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
 import { posix } from "node:path";
+import { loadCrypto } from "../built-ins.ts";
 import type { Policy } from "../catalog/policy-schema.ts";
 import { isRefusal, type Refusal, refuse } from "../catalog/refusal.ts";
 import { MASK, type Request } from "../protocol.ts";
@@ -19,7 +21,7 @@ async function receive(
   body: AsyncIterable<Buffer>,
   into: FileHandle,
 ): Promise<Refusal | Failure | undefined> {
-  const hash = (await import("node:crypto")).createHash("sha256");
+  const hash = loadCrypto().createHash("sha256");
   let missing = upload.size;
   let seam: Buffer = Buffer.alloc(0);
   // Never a `for await`: leaving one would close the input, which means that the client has gone.

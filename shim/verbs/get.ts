@@ -1,4 +1,5 @@
 // `read` with `get`: streams one file, masked as `cat` would give it.
+import { loadCrypto } from "../built-ins.ts";
 import { judgeEntry } from "../catalog/judge-call.ts";
 import { quote } from "../catalog/quote.ts";
 import { isRefusal, refuse } from "../catalog/refusal.ts";
@@ -25,7 +26,7 @@ const tooLarge = (path: string): ResultFrame =>
 
 async function stream(session: Session, file: Held, signal: AbortSignal): Promise<ResultFrame> {
   if (file.stats.size > LIMITS.fileBytes) return tooLarge(file.path);
-  const { createHash } = await import("node:crypto");
+  const { createHash } = loadCrypto();
   const [stored, sent] = [createHash("sha256"), createHash("sha256")];
   let [storedSize, size] = [0, 0];
   async function* contents(): AsyncGenerator<Buffer> {

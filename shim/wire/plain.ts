@@ -1,4 +1,7 @@
 // The wire form for people: the command's own output, and its own exit code.
+
+import { readFileSync } from "node:fs";
+import { loadCrypto } from "../built-ins.ts";
 import { formatRefusal } from "../catalog/refusal.ts";
 import { processField } from "../processes.ts";
 import { EXIT, type Frame } from "../protocol.ts";
@@ -6,8 +9,17 @@ import { print } from "./print.ts";
 
 const WATCH_MILLISECONDS = 250;
 
+/** The role writes the first lines afresh for each host. */
+function hashOwnFile(): string {
+  const code = readFileSync(process.argv[1] ?? "", "utf8").replace(/^(?:(?:#!|\/\/).*\n)*/, "");
+  return loadCrypto().createHash("sha256").update(code).digest("hex");
+}
+
 export async function printFrame(frame: Frame): Promise<void> {
-  if (frame.type === "probe") await print("stdout", `${JSON.stringify({ ...frame, type: undefined })}\n`);
+  if (frame.type === "probe") {
+    const shim = { ...frame.shim, sha256: hashOwnFile() };
+    await print("stdout", `${JSON.stringify({ ...frame, shim, type: undefined })}\n`);
+  }
   if (frame.type === "error") {
     process.exitCode = frame.code === "internal" ? EXIT.unknown : EXIT.usage;
     await print("stderr", `postern: ${frame.message}\n`);

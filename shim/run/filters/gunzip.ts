@@ -1,5 +1,7 @@
 // Unpacks gzip in the shim, so that the content is masked like any other.
+
 import { pipeline } from "node:stream";
+import { loadZlib } from "../../built-ins.ts";
 import { hasFlag, operandValues } from "../../catalog/call.ts";
 import type { Held } from "../../paths/open.ts";
 import { maskChunks } from "../mask-stream.ts";
@@ -14,7 +16,7 @@ async function isGzip({ handle }: Held): Promise<boolean> {
 }
 
 async function* readGzip(file: Held, signal: AbortSignal): Chunks {
-  const { createGunzip } = await import("node:zlib");
+  const { createGunzip } = loadZlib();
   try {
     // An error reaches the loop that reads, so the callback has nothing to do.
     for await (const chunk of maskChunks(pipeline(readFile(file, signal), createGunzip(), () => {}))) {

@@ -33,3 +33,13 @@ test("only root makes the compiled code, and it is used only while nobody else c
     assert.equal(await usage("guest"), "SHELL", spoil);
   }
 });
+
+test("what the shim loads only when needed works in the compiled code too", async () => {
+  await host.sh("echo packed | gzip > /srv/log.gz");
+  assert.equal((await host.ssh("read zcat /srv/log.gz")).stdout, "packed\n");
+});
+
+test("a plain probe gives the checksum of the shim as it is on the host", async () => {
+  const actual = await host.exec(`awk 'body || !/^(#!|\\/\\/)/ {body = 1; print}' ${SHIM_PATH} | sha256sum`);
+  assert.equal(JSON.parse((await host.ssh("probe")).stdout).shim.sha256, actual.stdout.slice(0, 64));
+});
