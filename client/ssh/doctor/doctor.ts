@@ -1,4 +1,5 @@
 // Proves that the door is narrow, on every account that lets the key in.
+import type { ProbeFrame } from "../../../shim/protocol.ts";
 import { Network } from "../../access/connect/network.ts";
 import { findLastCycle } from "../../access/cycle.ts";
 import { climbLadder } from "../../access/discovery/ladder.ts";
@@ -15,6 +16,7 @@ import type { Failure, FailureCause } from "../types.ts";
 import { fingerprint } from "../wire.ts";
 import { DOORS, tryDoor } from "./doors.ts";
 import { bannerFindings, doorFinding, type Finding, hostKeyFindings, probeFindings } from "./findings.ts";
+import { askFileHash, ownFileHash } from "./shim-file.ts";
 
 export interface DoctorOptions extends Pick<HostSources, "manifests" | "inventory"> {
   /** A name or `@group` of the map, or `[user@]host[:port]`. With none: every host of the map, else of the manifests. */
@@ -114,14 +116,14 @@ async function examineHost(network: Network, router: Router, host: Host, firstUs
   await network.audit.record({ ...event, reason: "doctor" });
   const findings = hostKeyFindings(listHostKeys(network.settings, host.host));
   const shimless = report.failures.filter(({ cause }) => LOGGED_IN.includes(cause));
-  const visit = (user?: string): Promise<Finding[]> => visitAs(router, host, user, network.settings);
+  const visit = (user?: string, probe?: ProbeFrame): Promise<Finding[]> =>
+    visitAs(router, host, network.settings, user, probe);
   for (const { user, message, next } of shimless) {
     const status = report.probe ? "warn" : "fail";
     findings.push({ check: "shim", status, user, message, fix: next }, ...(await visit(user)));
   }
   if (report.probe) {
-    const { user } = report.access;
-    findings.push(...(await visit(user)), ...probeFindings(report.probe).map((finding) => ({ ...finding, user })));
+    findings.push(...(await visit(report.access.user, report.probe)));
   } else if (shimless.length === 0) {
     findings.push(...loginFindings(report), ...(await visit()).filter(({ check }) => check === "tailscale"));
   }
@@ -138,8 +140,14 @@ function loginFindings({ failures }: HostReport): Finding[] {
     });
 }
 
-/** With no user, only reads the banner. */
-async function visitAs(router: Router, host: Host, user: string | undefined, settings: Settings): Promise<Finding[]> {
+/** With no user, only reads the banner. With that user's probe, judges the shim too. */
+async function visitAs(
+  router: Router,
+  host: Host,
+  settings: Settings,
+  user?: string,
+  probe?: ProbeFrame,
+): Promise<Finding[]> {
   const inTime = (): AbortSignal => AbortSignal.timeout(settings.connectTimeoutSeconds * 1000);
   const failed = ({ message, next }: Failure): Finding => ({
     check: "login",
@@ -160,6 +168,10 @@ async function visitAs(router: Router, host: Host, user: string | undefined, set
   const session = await path.logIn(link, user, inTime());
   if (!session.ok) return [...findings, failed(session)];
   for (const door of DOORS) findings.push({ ...doorFinding(door, await tryDoor(door, session, path, inTime())), user });
+  if (probe) {
+    const hash = await askFileHash(session, inTime());
+    findings.push(...probeFindings(probe, () => hash === ownFileHash()).map((finding) => ({ ...finding, user })));
+  }
   session.close();
   return findings;
 }

@@ -89,7 +89,7 @@ export async function tryDoor(door: Door, session: Session, path: Path, signal: 
 }
 
 /** What the channel printed, or null where the request was refused. Rejects where not even a channel opened. */
-function converse(open: Opener, input: string | Buffer, enough?: string): Promise<string | null> {
+export function converse(open: Opener, input: string | Buffer, enough?: string): Promise<string | null> {
   return new Promise((resolve, reject) => {
     open((error, channel) => {
       if (error) return "reason" in error ? reject(error) : resolve(null);

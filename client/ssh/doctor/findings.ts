@@ -40,17 +40,26 @@ export function bannerFindings(banner: string): Finding[] {
   ];
 }
 
-export function probeFindings({ shim, policy, max_tier, notes }: ProbeFrame): Finding[] {
-  const theirs = oneLine(`${shim.version} (build ${shim.build})`);
-  const version: Finding =
-    shim.version === VERSION && shim.build === SHIM_BUILD
-      ? { check: "shim", status: "ok", message: `the shim is the client's own, ${theirs}` }
-      : {
-          check: "shim",
-          status: "fail",
-          message: `the shim differs from the client's: ${theirs} there, ${VERSION} (build ${SHIM_BUILD}) here`,
-          fix: `${RUN_ROLE} from this client's package, or upgrade the client if the shim is newer.`,
-        };
+/** `isIntact` is asked only about a shim of the client's own build. */
+function shimFinding({ version, build }: ProbeFrame["shim"], isIntact: () => boolean): Finding {
+  const theirs = oneLine(`${version} (build ${build})`);
+  const differs = (how: string, or = ""): Finding => ({
+    check: "shim",
+    status: "fail",
+    message: `the shim differs from the client's: ${how}`,
+    fix: `${RUN_ROLE} from this client's package${or}.`,
+  });
+  if (version !== VERSION || build !== SHIM_BUILD) {
+    return differs(
+      `${theirs} there, ${VERSION} (build ${SHIM_BUILD}) here`,
+      ", or upgrade the client if the shim is newer",
+    );
+  }
+  if (!isIntact()) return differs(`it says ${theirs}, but its file's hash is missing or not that build's`);
+  return { check: "shim", status: "ok", message: `the shim is the client's own, ${theirs}` };
+}
+
+export function probeFindings({ shim, policy, max_tier, notes }: ProbeFrame, isIntact: () => boolean): Finding[] {
   const grant: Finding =
     policy === "invalid"
       ? {
@@ -61,7 +70,7 @@ export function probeFindings({ shim, policy, max_tier, notes }: ProbeFrame): Fi
         }
       : { check: "policy", status: max_tier > 0 ? "ok" : "warn", message: `the key's highest tier is ${max_tier}` };
   const remarks = notes.map((note): Finding => ({ check: "shim", status: "warn", message: oneLine(note) }));
-  return [version, grant, ...remarks];
+  return [shimFinding(shim, isIntact), grant, ...remarks];
 }
 
 export function hostKeyFindings(keys: HostKey[]): Finding[] {

@@ -54,6 +54,14 @@ test("a shim of another build and an invalid policy are reported", async () => {
   assert.match(findings.find(({ check }) => check === "shim").message, /differs from the client's/);
 });
 
+test("a shim that was edited on the host is reported, though it names the client's build", async () => {
+  const host = await lab.startHost();
+  await host.sh(`echo "// edited" >> ${SHIM_PATH}`);
+  const { failed, findings } = await diagnose(host);
+  assert.deepEqual(failed, ["shim"]);
+  assert.match(findings.find(({ check }) => check === "shim").message, /differs from the client's.*hash/);
+});
+
 test("a listener with Tailscale's banner is reported even where no login works", async () => {
   const listener = await lab.startListener("tailnet", (socket) => socket.end("SSH-2.0-Tailscale\r\n"));
   const { failed, findings } = await diagnose(listener);
