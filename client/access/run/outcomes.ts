@@ -32,7 +32,8 @@ export function notDialled(subject: Subject, { failures }: HostReport): Outcome 
 }
 
 export function connectionFailed(subject: Subject, failure: Failure): Outcome {
-  return { result: own(subject, "unreachable", EXIT.unreachable, describeFailure(failure)) };
+  // The host comes first, or a closed port would read as Postern's own "postern: refused".
+  return { result: own(subject, "unreachable", EXIT.unreachable, `${subject.host}: ${describeFailure(failure)}`) };
 }
 
 export function readFailed(subject: Subject, failure: Broken): Outcome {

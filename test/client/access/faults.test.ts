@@ -60,7 +60,9 @@ describe("a broken link", { concurrency: 4 }, () => {
   test("a write to a host that has gone is unreachable, not unknown", async (t) => {
     const { client, link } = await behindProxy(t);
     link.close();
-    assert.equal((await client.write("web", RESTART))[0].status, "unreachable");
+    const [{ status, stderr }] = await client.write("web", RESTART);
+    assert.equal(status, "unreachable");
+    assert.match(stderr, /^postern: web: refused: /);
   });
 
   test("closing the client ends a read without dialling again", async (t) => {
