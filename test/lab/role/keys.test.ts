@@ -127,3 +127,7 @@ test("where env has no -S, the shim still starts with a clean environment, also 
   const env = { NODE_OPTIONS: "--require /missing.js", SSH_ORIGINAL_COMMAND: `read echo '$(id)  "*"'` };
   assert.equal(await busybox.sh(`${SHIM_PATH} --key agent`, { user: "agent", env }), '$(id)  "*"\n');
 });
+
+test("where env has no -S, the doctor still knows the shim for the client's own", async () => {
+  assert.match(await output(lab.createClient([busybox]).run(["doctor", `agent@${busybox.name}`])), /the client's own/);
+});
