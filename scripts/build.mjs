@@ -78,8 +78,13 @@ const [shim, shimStart, launcher, cli, library] = await Promise.all([
 
 const buildId = sha256(shim).slice(0, 16);
 const stamped = (text) => text.replaceAll(BUILD_PLACEHOLDER, buildId);
-const cliHash = sha256(stamped(cli));
-const cliSource = `${stamped(cli)}// ${cliHash}`;
+// esbuild escapes what is not ASCII everywhere but in regular expressions.
+const asciiCli = stamped(cli).replace(
+  /[^\0-\x7f]/g,
+  (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
+);
+const cliHash = sha256(asciiCli);
+const cliSource = `${asciiCli}// ${cliHash}`;
 mkdirSync(join(root, "dist"), { recursive: true });
 publish("postern-shim.cjs", stamped(shim), 0o755);
 publish("postern-shim-start.cjs", shimStart);

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { Script } from "node:vm";
 
 const filename = join(__dirname, "cli.cjs");
-const source = readFileSync(filename, "utf8");
+// The build leaves only ASCII in it, which this reads faster than UTF-8.
+const source = readFileSync(filename, "latin1");
 
 /**
  * V8 turns down the cache of another Node, and compiles as usual. Of the source it checks only the length, so both

@@ -10,7 +10,7 @@ import { configFor, type HostQuery, jumpsOf, localUser } from "./route/host-conf
 import { resolveAddresses } from "./route/resolve.ts";
 import { queryFor, subjectOf } from "./route/subject.ts";
 import { endpointOf, greetFirst, type Link } from "./transport/greet.ts";
-import { logIn, type Session } from "./transport/login.ts";
+import type { Session } from "./transport/login.ts";
 import { greetThrough } from "./transport/tunnel.ts";
 import { createHostTrust } from "./trust/host-trust.ts";
 import type { Failure, Target } from "./types.ts";
@@ -89,6 +89,8 @@ export function createRouter(settings: Settings, { audit, acceptNew = false }: D
       port,
       user: config.user,
       async greet(dialSignal) {
+        // ssh2 loads while the server prepares its banner.
+        setImmediate(() => import("./transport/login.ts"));
         if (!via) return greetFirst(addresses, port, dialSignal);
         const late = fail("timed_out", `${via.endpoint} did not answer in time`, "Check the jump host.");
         const jump = await unlessAborted(jumpSession(via), dialSignal, late);
@@ -99,6 +101,7 @@ export function createRouter(settings: Settings, { audit, acceptNew = false }: D
           // Asked again, since a certificate may have run out while the route was held.
           const current = await findCredentials(choice);
           if (current.ok) {
+            const { logIn } = await import("./transport/login.ts");
             return await logIn(link, {
               host,
               user,
