@@ -5,6 +5,16 @@ import { describeVerbs, HEADINGS, type VerbDescription } from "../shim/catalog/d
 const code = (text: string): string => `\`${text.replaceAll("|", "\\|")}\``;
 const list = (items: string[]): string => items.map((item) => `\`${item}\``).join(" ");
 
+const isOfPrefix = (flag: string): boolean => !flag.startsWith("-");
+
+/** Flags that come before a sub-command are the same for many entries, so they are listed once. */
+function prefixRows(commands: VerbDescription[]): string[] {
+  const pairs = [...new Set(commands.flatMap(({ flags }) => flags.filter(isOfPrefix)))].map((flag) => flag.split(": "));
+  const flagsOf = (prefix: string): string[] => pairs.flatMap(([own, flag = ""]) => (own === prefix ? code(flag) : []));
+  const prefixes = new Set(pairs.map(([prefix = ""]) => prefix));
+  return [...prefixes].map((prefix) => `| ${code(prefix)} | ${flagsOf(prefix).join(" ")} |`);
+}
+
 function row({ name, usage, aliases, flags, filter, seconds, note }: VerbDescription): string {
   const notes = [
     note?.replaceAll("|", "\\|").replaceAll("<", "&lt;"),
@@ -13,7 +23,10 @@ function row({ name, usage, aliases, flags, filter, seconds, note }: VerbDescrip
     filter && "A filter.",
     seconds && `Gets ${seconds} s.`,
   ];
-  return `| ${code(usage)} | ${flags.map(code).join(" ")} | ${notes.filter(Boolean).join(" ")} |`;
+  return `| ${code(usage)} | ${flags
+    .filter((flag) => !isOfPrefix(flag))
+    .map(code)
+    .join(" ")} | ${notes.filter(Boolean).join(" ")} |`;
 }
 
 const verbs = describeVerbs();
@@ -32,6 +45,12 @@ and \`postern-shim --verbs\` prints what one host really allows. [lines.md](line
 (inside \`write_paths\`). A filter may follow a \`|\`. A dropped flag is accepted and left out of the argv.
 
 ${writes.join("\n\n")}
+
+## Flags before a sub-command
+
+| after | flags |
+|---|---|
+${prefixRows(verbs.commands).join("\n")}
 
 ## Protected, whatever the policy says
 
