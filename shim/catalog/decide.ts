@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { LIMITS } from "../protocol.ts";
 import { type Call, operandValues } from "./call.ts";
-import { ADVICE, ENTRIES } from "./entries.ts";
+import { ADVICE, allEntries, entriesFor } from "./entries.ts";
 import type { Entry, Scope } from "./entry.ts";
 import { explainMismatch } from "./explain.ts";
 import { formatLine } from "./format-line.ts";
@@ -71,9 +71,14 @@ class Reading {
   readonly refusals: Refusal[] = [];
   write = false;
   constructor(
-    private readonly entries: readonly Entry[],
+    private readonly operations: readonly Entry[],
     private scope: Scope,
   ) {}
+
+  /** Only a refusal needs them all. */
+  private get entries(): Entry[] {
+    return [...allEntries(), ...this.operations];
+  }
 
   private refuse(refusal: Refusal): undefined {
     this.refusals.push(refusal);
@@ -95,7 +100,7 @@ class Reading {
         refuse("catalog", "$? is filled in only for echo, printf and test. Single quotes keep it as text.", "$?"),
       );
     }
-    const attempts = matchCommand(words, this.entries);
+    const attempts = matchCommand(words, [...entriesFor(texts[0] ?? ""), ...this.operations]);
     const [best] = attempts;
     if (!best?.call || best.faults.length > 0) {
       const refusal = explainMismatch(texts, attempts, this.entries, ADVICE);
@@ -157,11 +162,8 @@ export function decide(line: string, { policy, operations, home }: DecideOptions
     );
   }
 
-  const entries = [
-    ...ENTRIES,
-    ...operationEntries(policy?.operations ?? operations ?? {}, Boolean(policy?.operations)),
-  ];
-  const reading = new Reading(entries, { policy, cwd: home ?? SOME_HOME, onHost: home !== undefined });
+  const ofSite = operationEntries(policy?.operations ?? operations ?? {}, Boolean(policy?.operations));
+  const reading = new Reading(ofSite, { policy, cwd: home ?? SOME_HOME, onHost: home !== undefined });
   const steps = pipelines.map(({ joiner, source, commands }) => ({
     joiner,
     source,

@@ -1,6 +1,6 @@
 // All that a key can do, as data and as text.
 import { DEFAULT_READ_PATHS } from "./default-read-paths.ts";
-import { ENTRIES } from "./entries.ts";
+import { allEntries } from "./entries.ts";
 import type { Entry } from "./entry.ts";
 import { isDisabled } from "./judge-call.ts";
 import { spellingsOf } from "./match.ts";
@@ -76,7 +76,7 @@ function describeEntry(entry: Entry, policy: Policy | undefined): VerbDescriptio
 export function describeVerbs(policy?: Policy): Verbs {
   const maxTier = policy ? (policy.max_tier ?? DEFAULTS.maxTier) : 3;
   const commands = [
-    ...[...ENTRIES, ...operationEntries(policy?.operations ?? {}, true)]
+    ...[...allEntries(), ...operationEntries(policy?.operations ?? {}, true)]
       .filter(({ name, sameAs = name }) => !isDisabled(sameAs, policy))
       .map((entry) => describeEntry(entry, policy)),
     transfer("get", "read", 1, "postern get HOST FILE LOCAL", "Up to 100 MB, masked."),

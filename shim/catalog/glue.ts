@@ -1,5 +1,7 @@
 // The small commands that join a line together, and advice on what only a shell could do.
-import { type Advice, any, type Entry, type Grammar, read, some, toggles, type ValueType } from "./entry.ts";
+
+import { type Advice, any, type Grammar, read, some, toggles, type ValueType } from "./entry.ts";
+import { family } from "./family.ts";
 import { matching, name, namePath, oneOf, secondsIn, text } from "./values.ts";
 
 const MOST_SLEEP_SECONDS = 120;
@@ -39,7 +41,7 @@ function condition(closing: ValueType[]): Grammar {
   };
 }
 
-export const GLUE: Entry[] = [
+export const GLUE = family("cd pwd true : false echo printf test [ sleep which command type", () => [
   read("cd", { operands: [namePath], runner: "cd", accepts: ["cd /srv/app && pwd"], refuses: ["cd", "cd /root/.ssh"] }),
   read("pwd", { runner: "pwd", accepts: ["pwd"], refuses: ["pwd x"] }),
   read("true", { spellings: ["true", ":"], runner: "true", accepts: ["false || true"], refuses: ["true x"] }),
@@ -88,7 +90,7 @@ export const GLUE: Entry[] = [
     accepts: ["which smartctl", "command -v docker"],
     refuses: ["command docker ps"],
   }),
-];
+]);
 
 const list = (names: string): string[] => names.split(" ");
 

@@ -1,8 +1,7 @@
 // Reads a policy's text, and says in plain words what is wrong with it.
 import type * as z from "zod/mini";
-import { ENTRIES, TRANSFERS } from "./entries.ts";
+import { allEntries, entriesFor, TRANSFERS } from "./entries.ts";
 import { isDisabled } from "./judge-call.ts";
-import { programsOf } from "./match.ts";
 import type { Operation } from "./operation-schema.ts";
 import { type Policy, schemaForPolicy } from "./policy-schema.ts";
 
@@ -36,7 +35,7 @@ function operationProblem(
 ): string | undefined {
   const [first = ""] = name.split(" ");
   if (!/^[a-z][\w-]*( [a-z][\w-]*){0,2}$/.test(name)) return "must be named by one to three lower-case words";
-  if (["sudo", "timeout", ...TRANSFERS].includes(first) || ENTRIES.some((entry) => programsOf(entry).includes(first))) {
+  if (["sudo", "timeout", ...TRANSFERS].includes(first) || entriesFor(first).length > 0) {
     return `starts with ${first}, which the catalog has. Choose another name`;
   }
   if (!/^(\/[^{]*|[\w.+-]+)$/.test(program))
@@ -52,10 +51,10 @@ function operationProblem(
 
 function problemsIn(policy: Policy): string[] {
   const operations = Object.entries(policy.operations ?? {});
-  const names = [...ENTRIES.map(({ name }) => name), ...TRANSFERS, ...operations.map(([name]) => name)];
-  const unknown = (policy.disabled ?? []).filter(
-    (disabled) => !names.some((name) => isDisabled(name, { disabled: [disabled] })),
-  );
+  const unknown = (policy.disabled ?? []).filter((disabled) => {
+    const names = [...allEntries().map(({ name }) => name), ...TRANSFERS, ...operations.map(([name]) => name)];
+    return !names.some((name) => isDisabled(name, { disabled: [disabled] }));
+  });
   return [
     ...operations.flatMap(([name, operation]) => {
       const problem = operationProblem(name, operation);

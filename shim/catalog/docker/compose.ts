@@ -1,4 +1,5 @@
 // Compose. The shim names a project's files itself, never builds, and never removes a volume.
+
 import {
   any,
   type Definition,
@@ -13,6 +14,7 @@ import {
   toggles,
   write,
 } from "../entry.ts";
+import { family } from "../family.ts";
 import { refuse } from "../refusal.ts";
 import { needsFlag } from "../shorthand.ts";
 import { between, count, integer, matching, oneOf, text, time } from "../values.ts";
@@ -70,7 +72,7 @@ const detaches = needsFlag(
   "Without -d, up stays attached and never ends. Use: docker compose up -d",
 );
 
-export const COMPOSE: Entry[] = [
+export const COMPOSE = family("docker docker-compose", () => [
   read("docker compose ls", {
     under: [{ spellings: SPELLINGS }],
     spellings: ["ls"],
@@ -204,4 +206,4 @@ export const COMPOSE: Entry[] = [
     accepts: ["down"],
     refuses: ["down -v", "down --rmi all"],
   }),
-];
+]);

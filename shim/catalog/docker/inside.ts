@@ -1,5 +1,6 @@
 // The fixed commands that may run inside a container, through `docker exec` and `docker compose exec`. None prints a
 // file's contents, takes a password or reaches beyond the container's own network.
+
 import { posix } from "node:path";
 import {
   any,
@@ -16,6 +17,7 @@ import {
   type ValueType,
   write,
 } from "../entry.ts";
+import { family } from "../family.ts";
 import { judgeProtected } from "../path-rules.ts";
 import { needsFlag, switches } from "../shorthand.ts";
 import { redisSection } from "../system/services.ts";
@@ -98,7 +100,7 @@ function redisSlots([first = "", second = ""]: string[]): Slot[] {
   return [command, keyword("get", "len"), ...(/^get$/i.test(second) ? [optional(count)] : [])];
 }
 
-export const INSIDE: Entry[] = [
+export const INSIDE = family("docker docker-compose", () => [
   ...inside("pg_isready", {
     flags: {
       "-U, --username": name,
@@ -192,4 +194,4 @@ export const INSIDE: Entry[] = [
     accepts: ["getent hosts db"],
     refuses: ["getent shadow root"],
   }),
-];
+]);

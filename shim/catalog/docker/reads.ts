@@ -1,5 +1,7 @@
 // Reads of the engine. No entry takes -H, --context or --config: the policy names the engine.
+
 import { any, type Definition, type Entry, never, optional, read, some, toggle, toggles } from "../entry.ts";
+import { family } from "../family.ts";
 import { integer, matching, oneOf, time } from "../values.ts";
 import { eventFormat, inspectFormat, listFormat } from "./formats.ts";
 import { PS_USAGE, psSlots } from "./processes.ts";
@@ -26,7 +28,7 @@ const inspect = (name: string, flags: Definition["flags"], example: string): Ent
     refuses: [`docker ${name} -f '{{call .Name}}' ${example}`],
   });
 
-export const DOCKER_READS: Entry[] = [
+export const DOCKER_READS = family("docker", () => [
   docker("ps", ["container ls", "container list", "container ps"], {
     flags: { ...listing, "-n, --last": integer, ...toggles("-a, --all", "-l, --latest", "-s, --size") },
     accepts: ["docker ps -a --format 'table {{.Names}}\\t{{.Status}}'"],
@@ -121,4 +123,4 @@ export const DOCKER_READS: Entry[] = [
     refuses: ["docker -H tcp://192.0.2.1:2375 version"],
   }),
   docker("--version", ["-v"], { accepts: ["docker --version"], refuses: ["docker --version run"] }),
-];
+]);

@@ -1,4 +1,5 @@
 import { type Entry, type Flags, never, some, toggle, write } from "../entry.ts";
+import { family } from "../family.ts";
 import { text } from "../values.ts";
 import { changedContainer, image, platform, stopSeconds } from "./values.ts";
 
@@ -20,7 +21,7 @@ const stopping = {
   "-s, --signal": { value: text, never: "What a signal does is up to the program that gets it. Leave it out." },
 };
 
-export const DOCKER_WRITES: Entry[] = [
+export const DOCKER_WRITES = family("docker", () => [
   lifecycle("start", { "-a, --attach": never("It would never end. Start it, then read docker logs.") }, "-ai"),
   lifecycle("stop", stopping, "--signal USR1"),
   lifecycle("restart", stopping, "-t -1"),
@@ -35,4 +36,4 @@ export const DOCKER_WRITES: Entry[] = [
     accepts: ["docker pull postgres:16"],
     refuses: ["docker pull --all-tags postgres"],
   }),
-];
+]);

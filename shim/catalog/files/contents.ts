@@ -1,5 +1,7 @@
 // Reads of contents that are not plain filters.
+
 import { any, type Entry, never, read, some, toggles } from "../entry.ts";
+import { family } from "../family.ts";
 import { contentPath, count, matching, oneOf, text } from "../values.ts";
 import { noColour } from "./values.ts";
 
@@ -25,7 +27,9 @@ const checksum = (name: string): Entry =>
     refuses: [`${name} /etc/shadow`, `${name} -c /srv/sums`],
   });
 
-export const CONTENT_ENTRIES: Entry[] = [
+const PROGRAMS = "zcat gunzip gzip xzcat bzcat zstdcat diff cmp sha256sum sha512sum sha1sum md5sum cksum file openssl";
+
+export const CONTENTS = family(PROGRAMS, () => [
   read("zcat", {
     spellings: ["zcat", "gunzip -c", "gzip -dc", "gzip -cd"],
     flags: toggles("-f, --force"),
@@ -94,4 +98,4 @@ export const CONTENT_ENTRIES: Entry[] = [
     accepts: ["openssl x509 -in /etc/letsencrypt/live/example.org/cert.pem -noout -dates -ext subjectAltName"],
     refuses: ["openssl x509 -in /srv/a.crt -out /opt/b.crt", "openssl x509 -in /srv/a.crt -signkey /srv/a.key"],
   }),
-];
+]);

@@ -1,6 +1,7 @@
 // find, with tests and printing only. Each word of the expression gets the type that its place calls for.
 import { operandValues } from "../call.ts";
-import { any, type Entry, never, read, type Slot, toggles, type ValueType } from "../entry.ts";
+import { any, never, read, type Slot, toggles, type ValueType } from "../entry.ts";
+import { family } from "../family.ts";
 import { type Refusal, refuse } from "../refusal.ts";
 import { between, matching, namePath, text } from "../values.ts";
 import { account, wildcard } from "./values.ts";
@@ -71,15 +72,20 @@ function judgeBrackets(terms: FindTerm[]): Refusal | undefined {
   return depth === 0 ? undefined : refuse("catalog", "find's brackets do not pair up: give each \\( its \\).", "find");
 }
 
-export const FIND_ENTRY: Entry = read("find", {
-  // No -depth: with it find would not prune the secret folders.
-  flags: { ...toggles("-H", "-P"), "-L": never("links inside a folder are not followed: use -H, or name the target") },
-  flagsFirst: true,
-  operands: { usage: "[PATH]... [TEST]... [-print|-print0|-printf FORMAT|-ls]", slots },
-  judge: (call) => judgeBrackets(findTerms(operandValues(call))),
-  seconds: 120,
-  runner: "find",
-  note: `Passes over secret folders, and says so. Its words: ${[...FIND_WORDS.keys()].join(" ")}`,
-  accepts: ["find /var/log -xdev -type f \\( -size +100M -o -mmin -5 \\) -printf '%s %p\\n'"],
-  refuses: ["find /var/log -name '*.gz' -delete", "find / -exec id \\;", "find /srv -fprintf /opt/out %p"],
-});
+export const FIND = family("find", () => [
+  read("find", {
+    // No -depth: with it find would not prune the secret folders.
+    flags: {
+      ...toggles("-H", "-P"),
+      "-L": never("links inside a folder are not followed: use -H, or name the target"),
+    },
+    flagsFirst: true,
+    operands: { usage: "[PATH]... [TEST]... [-print|-print0|-printf FORMAT|-ls]", slots },
+    judge: (call) => judgeBrackets(findTerms(operandValues(call))),
+    seconds: 120,
+    runner: "find",
+    note: `Passes over secret folders, and says so. Its words: ${[...FIND_WORDS.keys()].join(" ")}`,
+    accepts: ["find /var/log -xdev -type f \\( -size +100M -o -mmin -5 \\) -printf '%s %p\\n'"],
+    refuses: ["find /var/log -name '*.gz' -delete", "find / -exec id \\;", "find /srv -fprintf /opt/out %p"],
+  }),
+]);

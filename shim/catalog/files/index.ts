@@ -1,11 +1,12 @@
-import type { Advice, Entry } from "../entry.ts";
+import type { Advice } from "../entry.ts";
+import type { Family } from "../family.ts";
 import { instead } from "../shorthand.ts";
-import { CONTENT_ENTRIES } from "./contents.ts";
-import { FIND_ENTRY } from "./find.ts";
-import { NAME_ENTRIES } from "./names.ts";
-import { WRITE_ENTRIES } from "./writes.ts";
+import { CONTENTS } from "./contents.ts";
+import { FIND } from "./find.ts";
+import { NAMES } from "./names.ts";
+import { FILE_WRITES } from "./writes.ts";
 
-export const FILE_ENTRIES: Entry[] = [...NAME_ENTRIES, FIND_ENTRY, ...CONTENT_ENTRIES, ...WRITE_ENTRIES];
+export const FILE_FAMILIES: Family[] = [NAMES, FIND, CONTENTS, FILE_WRITES];
 
 export const FILE_ADVICE: Advice[] = [
   instead("there is no terminal: use cat, head, tail or grep", "less", "more", "zless", "view", "bat"),

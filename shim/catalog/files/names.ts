@@ -1,5 +1,7 @@
 // Reads of names and sizes, which may go anywhere outside the secret folders.
-import { any, type Entry, never, optional, read, some, toggles } from "../entry.ts";
+
+import { any, never, optional, read, some, toggles } from "../entry.ts";
+import { family } from "../family.ts";
 import { count, matching, namePath, oneOf, size, text } from "../values.ts";
 import { blockSize, noColour, wildcard } from "./values.ts";
 
@@ -8,7 +10,7 @@ const timeStyle = matching("STYLE", "long-iso, full-iso, iso or +FORMAT", /^((lo
 const statFormat = matching("FORMAT", "a format without %m (df FILE shows the mount point)", /^(?!.*%[-\d]*m)/s);
 const noFollowing = never("links inside a folder are not followed: name the link's target");
 
-export const NAME_ENTRIES: Entry[] = [
+export const NAMES = family("ls stat du tree namei getfacl lsattr readlink realpath basename dirname", () => [
   read("ls", {
     flags: {
       ...toggles("-l", "-1", "-g", "-o", "-n, --numeric-uid-gid", "-G, --no-group", "-i, --inode", "-s, --size"),
@@ -122,4 +124,4 @@ export const NAME_ENTRIES: Entry[] = [
     accepts: ["dirname /var/log/syslog"],
     refuses: ["dirname"],
   }),
-];
+]);

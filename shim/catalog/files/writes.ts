@@ -1,6 +1,8 @@
 // Changes inside `write_paths`. The shim makes them itself, through held descriptors, and starts no program for them.
+
 import { hasFlag } from "../call.ts";
-import { dropped, type Entry, type Flags, never, some, toggles, write } from "../entry.ts";
+import { dropped, type Flags, never, some, toggles, write } from "../entry.ts";
+import { family } from "../family.ts";
 import { refuse } from "../refusal.ts";
 import { matching, writePath } from "../values.ts";
 import { mode } from "./mode.ts";
@@ -28,7 +30,7 @@ const owning: Flags = {
   "-L, -H, --dereference": never("links are never followed: name the link's target"),
 };
 
-export const WRITE_ENTRIES: Entry[] = [
+export const FILE_WRITES = family("chown chgrp chmod mkdir touch rm rmdir truncate", () => [
   write("chown", 2, {
     flags: owning,
     operands: [owner, paths],
@@ -103,4 +105,4 @@ export const WRITE_ENTRIES: Entry[] = [
     accepts: ["truncate -s 0 /srv/app/data/debug.log"],
     refuses: ["truncate -s 0 /var/log/auth.log", "truncate /srv/app/data/debug.log"],
   }),
-];
+]);

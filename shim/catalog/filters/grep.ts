@@ -1,5 +1,6 @@
 import { hasFlag } from "../call.ts";
 import { any, dropped, type Entry, type Flags, type Grammar, never, read, toggles, type ValueType } from "../entry.ts";
+import { family } from "../family.ts";
 import { judgeWorkingFolder, noColour, wildcard } from "../files/values.ts";
 import { contentPath, count, oneOf, text } from "../values.ts";
 
@@ -61,4 +62,7 @@ const zgrep = (name: string): Entry =>
     refuses: [`${name} root /etc/shadow`],
   });
 
-export const GREP_ENTRIES: Entry[] = [...["grep", "egrep", "fgrep"].map(grep), ...["zgrep", "zegrep"].map(zgrep)];
+export const GREP = family("grep egrep fgrep zgrep zegrep", () => [
+  ...["grep", "egrep", "fgrep"].map(grep),
+  ...["zgrep", "zegrep"].map(zgrep),
+]);

@@ -1,6 +1,6 @@
-import type { Entry } from "../entry.ts";
-import { GREP_ENTRIES } from "./grep.ts";
-import { LANGUAGE_ENTRIES } from "./languages.ts";
-import { TEXT_ENTRIES } from "./text.ts";
+import type { Family } from "../family.ts";
+import { GREP } from "./grep.ts";
+import { LANGUAGES } from "./languages.ts";
+import { TEXT } from "./text.ts";
 
-export const FILTER_ENTRIES: Entry[] = [...GREP_ENTRIES, ...TEXT_ENTRIES, ...LANGUAGE_ENTRIES];
+export const FILTER_FAMILIES: Family[] = [GREP, TEXT, LANGUAGES];

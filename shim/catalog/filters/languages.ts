@@ -1,6 +1,8 @@
 // awk, sed and jq, each held to a closed grammar that can't run a program or name a file.
+
 import { hasFlag } from "../call.ts";
-import { any, dropped, type Entry, never, read, toggles, type ValueType } from "../entry.ts";
+import { any, dropped, never, read, toggles, type ValueType } from "../entry.ts";
+import { family } from "../family.ts";
 import { between, contentPath, text } from "../values.ts";
 import { awkVariable, rebuildAwk } from "./awk-program.ts";
 import { isJqFilter } from "./jq-filter.ts";
@@ -36,7 +38,7 @@ const jqFilter: ValueType = {
 
 const noProgramFile = never("give the program on the line");
 
-export const LANGUAGE_ENTRIES: Entry[] = [
+export const LANGUAGES = family("awk sed jq", () => [
   read("awk", {
     flags: { "-F": text, "-v": assignment, "-f": noProgramFile },
     operands: [awkProgram, any(contentPath)],
@@ -82,4 +84,4 @@ export const LANGUAGE_ENTRIES: Entry[] = [
     accepts: ["jq -r '.[\"log-opts\"] | keys' /etc/docker/daemon.json"],
     refuses: ["jq env /etc/docker/daemon.json", "jq --rawfile s /etc/shadow ."],
   }),
-];
+]);

@@ -1,5 +1,7 @@
 // Filters whose flags only shape their output. The shim opens any file, and the program gets it on standard input.
-import { any, type Entry, type Flags, never, optional, read, toggles } from "../entry.ts";
+
+import { any, type Flags, never, optional, read, toggles } from "../entry.ts";
+import { family } from "../family.ts";
 import { contentPath, count, integer, matching, oneOf, text } from "../values.ts";
 
 const files = [any(contentPath)];
@@ -13,7 +15,7 @@ const ends: Flags = {
   ...toggles("-q, --quiet, --silent", "-v, --verbose"),
 };
 
-export const TEXT_ENTRIES: Entry[] = [
+export const TEXT = family("cat head tail wc sort uniq cut tr column tac nl od hexdump rev paste", () => [
   read("cat", {
     flags: toggles(
       ...["-n, --number", "-b, --number-nonblank", "-s, --squeeze-blank", "-A, --show-all", "-e", "-t"],
@@ -175,4 +177,4 @@ export const TEXT_ENTRIES: Entry[] = [
     accepts: ["cat /etc/hosts | paste -sd, -"],
     refuses: ["paste /etc/hosts /etc/shadow"],
   }),
-];
+]);

@@ -1,6 +1,8 @@
 // The commands that open a connection to a service.
+
 import { type Call, hasFlag, operandValues } from "../call.ts";
-import { dropped, type Entry, never, read, type ValueType } from "../entry.ts";
+import { dropped, never, read, type ValueType } from "../entry.ts";
+import { family } from "../family.ts";
 import { refuse } from "../refusal.ts";
 import { each, needsFlag, switches, wordsOf } from "../shorthand.ts";
 import { between, matching, oneOf, text } from "../values.ts";
@@ -41,7 +43,7 @@ export function endpointsOf(call: Call): Endpoint[] {
   return ports.map((number) => ({ host: hostOf(host) ?? host, port: Number(number) }));
 }
 
-export const DIAL: Entry[] = [
+export const DIAL = family("curl nc", () => [
   read("curl", {
     // Nothing that sends a body, names a file, or picks a proxy or a socket.
     flags: {
@@ -93,4 +95,4 @@ export const DIAL: Entry[] = [
     accepts: ["nc -zv -w 2 localhost 5432"],
     refuses: ["nc localhost 6379", "nc -z 192.0.2.1 22"],
   }),
-];
+]);

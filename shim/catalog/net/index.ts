@@ -1,10 +1,11 @@
-import type { Advice, Entry } from "../entry.ts";
+import type { Advice } from "../entry.ts";
+import type { Family } from "../family.ts";
 import { instead, subcommands, wordsOf } from "../shorthand.ts";
 import { DIAL } from "./dial.ts";
 import { LOOKUP } from "./lookup.ts";
 import { STATE } from "./state.ts";
 
-export const NET_ENTRIES: Entry[] = [...STATE, ...LOOKUP, ...DIAL];
+export const NET_FAMILIES: Family[] = [STATE, LOOKUP, DIAL];
 
 export const NET_ADVICE: Advice[] = [
   {

@@ -1,6 +1,8 @@
 // DNS queries and echo requests. They may go to any host, and carry nothing but a name.
+
 import { type Call, hasFlag, operandValues } from "../call.ts";
-import { type Entry, optional, read, type ValueType } from "../entry.ts";
+import { optional, read, type ValueType } from "../entry.ts";
+import { family } from "../family.ts";
 import { type Refusal, refuse } from "../refusal.ts";
 import { each, needsFlag, switches, wordsOf } from "../shorthand.ts";
 import { between, matching, name } from "../values.ts";
@@ -38,7 +40,7 @@ function judgePort(call: Call, flag: string, servers: string[]): Refusal | undef
   return refuse("catalog", `${flag} is only for a server on this host: name 127.0.0.1 as the server.`, flag);
 }
 
-export const LOOKUP: Entry[] = [
+export const LOOKUP = family("dig nslookup host ping ping6 traceroute", () => [
   read("dig", {
     flags: { ...switches("-4 -6 -r -u"), ...each(dnsName, "-x -t -c -q"), "-p": port },
     operands: {
@@ -104,4 +106,4 @@ export const LOOKUP: Entry[] = [
     accepts: ["traceroute -n -m 10 nas.example.org"],
     refuses: ["traceroute -T -p 22 nas.example.org"],
   }),
-];
+]);

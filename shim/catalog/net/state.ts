@@ -1,5 +1,7 @@
 // The host's own sockets, addresses, routes, firewall and tunnels.
+
 import { any, type Entry, type Grammar, never, optional, type Prefix, read, some } from "../entry.ts";
+import { family } from "../family.ts";
 import { each, needsFlag, reads, subcommands, switches, wordsOf } from "../shorthand.ts";
 import { between, matching, name, oneOf } from "../values.ts";
 import { remoteHost } from "./targets.ts";
@@ -41,7 +43,10 @@ function ipShow(object: string, verbs: string): Entry {
 
 const table = { "-t, --table": oneOf("filter", "nat", "mangle", "raw", "security") };
 
-export const STATE: Entry[] = [
+const PROGRAMS = `
+  ss netstat ip bridge ifconfig route arp ethtool ufw nft iptables ip6tables iptables-save wg tailscale`;
+
+export const STATE = family(PROGRAMS, () => [
   read("ss", {
     // No -K, which closes sockets, and no -D or -F, which write and read a file.
     flags: {
@@ -159,4 +164,4 @@ export const STATE: Entry[] = [
     accepts: ["tailscale ping -c 3 nas"],
     refuses: ["tailscale ping -c 0 nas"],
   }),
-];
+]);

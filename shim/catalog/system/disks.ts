@@ -1,5 +1,7 @@
 // Disks, mounts and their health.
-import { any, type Entry, optional, read, some } from "../entry.ts";
+
+import { any, optional, read, some } from "../entry.ts";
+import { family } from "../family.ts";
 import { each, reads, subcommands, switches } from "../shorthand.ts";
 import { matching, name, namePath, oneOf } from "../values.ts";
 
@@ -14,7 +16,10 @@ export const columnList = matching("COLUMN,…", "names parted by commas", /^[\w
 const tag = matching("TAG=VALUE", "a tag such as UUID=…", /^[A-Z_]{1,16}=[\w .:-]{1,100}$/);
 const table = "-n,--noheadings -J,--json -P,--pairs -r,--raw -l,--list -b,--bytes";
 
-export const DISKS: Entry[] = [
+const PROGRAMS = `
+  df lsblk findmnt mount mountpoint swapon blkid fdisk smartctl nvme hdparm tune2fs zramctl losetup nfsstat`;
+
+export const DISKS = family(PROGRAMS, () => [
   read("df", {
     flags: {
       ...switches(
@@ -152,4 +157,4 @@ export const DISKS: Entry[] = [
     accepts: ["nfsstat -m"],
     refuses: ["nfsstat -Z"],
   }),
-];
+]);

@@ -1,11 +1,12 @@
-import { any, type Entry, optional, read } from "../entry.ts";
+import { any, optional, read } from "../entry.ts";
+import { family } from "../family.ts";
 import { each, switches, wordsOf } from "../shorthand.ts";
 import { matching, name, oneOf } from "../values.ts";
 import { columnList } from "./disks.ts";
 
 const slot = matching("ID", "a slot or an id such as 00:02.0", /^[\da-f:.*]{1,24}$/i);
 
-export const HARDWARE: Entry[] = [
+export const HARDWARE = family("lscpu lspci lsusb dmidecode sensors vcgencmd nvidia-smi", () => [
   read("lscpu", {
     flags: {
       ...switches("-J,--json -a,--all -b,--online -B,--bytes"),
@@ -60,4 +61,4 @@ export const HARDWARE: Entry[] = [
     accepts: ["nvidia-smi --query-gpu=temperature.gpu --format=csv"],
     refuses: ["nvidia-smi -l 1", "nvidia-smi --gpu-reset"],
   }),
-];
+]);

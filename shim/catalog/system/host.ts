@@ -1,11 +1,17 @@
 // Who and what this host is: names, accounts, logins, time and the kernel.
-import { any, type Entry, never, optional, read } from "../entry.ts";
+
+import { any, never, optional, read } from "../entry.ts";
+import { family } from "../family.ts";
 import { each, reads, switches, wordsOf } from "../shorthand.ts";
 import { count, matching, name, oneOf, time } from "../values.ts";
 
 const levels = matching("LEVEL,…", "names such as err,warn", /^[a-z\d,+]{1,80}$/);
 
-export const HOST: Entry[] = [
+const PROGRAMS = `
+  uptime whoami arch users lsmod id groups hostname uname lsb_release getconf getent date who w last lastb lastlog
+  crontab dmesg sysctl`;
+
+export const HOST = family(PROGRAMS, () => [
   read("uptime", {
     flags: switches("-p,--pretty -s,--since"),
     accepts: ["uptime -p"],
@@ -123,4 +129,4 @@ export const HOST: Entry[] = [
     accepts: ["sysctl -n vm.swappiness"],
     refuses: ["sysctl vm.swappiness=10", "sysctl -p"],
   }),
-];
+]);

@@ -1,4 +1,5 @@
-import type { Advice, Entry } from "../entry.ts";
+import type { Advice } from "../entry.ts";
+import type { Family } from "../family.ts";
 import { instead, subcommands, wordsOf } from "../shorthand.ts";
 import { DISKS } from "./disks.ts";
 import { HARDWARE } from "./hardware.ts";
@@ -9,16 +10,7 @@ import { PROCESSES } from "./processes.ts";
 import { SERVICES } from "./services.ts";
 import { VOLUMES } from "./volumes.ts";
 
-export const SYSTEM_ENTRIES: Entry[] = [
-  ...HOST,
-  ...LOAD,
-  ...PROCESSES,
-  ...DISKS,
-  ...VOLUMES,
-  ...HARDWARE,
-  ...PACKAGES,
-  ...SERVICES,
-];
+export const SYSTEM_FAMILIES: Family[] = [HOST, LOAD, PROCESSES, DISKS, VOLUMES, HARDWARE, PACKAGES, SERVICES];
 
 export const SYSTEM_ADVICE: Advice[] = [
   {

@@ -1,6 +1,8 @@
 // Memory, processor and disk load.
+
 import { hasFlag } from "../call.ts";
-import { type Entry, read } from "../entry.ts";
+import { read } from "../entry.ts";
+import { family } from "../family.ts";
 import { refuse } from "../refusal.ts";
 import { each, switches } from "../shorthand.ts";
 import { between, matching, name, oneOf } from "../values.ts";
@@ -11,7 +13,7 @@ const numbers = matching("LIST", "numbers parted by commas, or ALL", /^(ALL|all|
 const device = { ...disk, test: (word: string): boolean => disk.test(word) || /^[a-zA-Z][\w-]{0,63}$/.test(word) };
 const clock = matching("HH:MM", "a time of day such as 03:00:00", /^\d\d:\d\d(:\d\d)?$/);
 
-export const LOAD: Entry[] = [
+export const LOAD = family("free nproc vmstat iostat mpstat pidstat sar", () => [
   read("free", {
     flags: {
       ...switches(`
@@ -69,4 +71,4 @@ export const LOAD: Entry[] = [
     accepts: ["sar -n DEV 1 3"],
     refuses: ["sar -o /tmp/out 1 1"],
   }),
-];
+]);

@@ -1,5 +1,7 @@
 // Queries only. No -o or -c, which can name a program to run, and no operand that could be a package's file.
-import { any, type Entry, read, write } from "../entry.ts";
+
+import { any, read, write } from "../entry.ts";
+import { family } from "../family.ts";
 import { needsFlag, reads, subcommands, switches, wordsOf } from "../shorthand.ts";
 import { matching, text } from "../values.ts";
 
@@ -11,7 +13,7 @@ const packages = matching(
 const ownedPath = matching("PATH", "a path or a pattern to look up", /^[\w/*][^\x00-\x1f]{0,1000}$/);
 const dpkgQueries = switches("-l,--list -s,--status -L,--listfiles -S,--search --no-pager");
 
-export const PACKAGES: Entry[] = [
+export const PACKAGES = family("apt apt-cache apt-mark apt-get dpkg dpkg-query rpm dnf apk", () => [
   ...reads(
     [
       ...subcommands("apt", "list show policy search depends rdepends"),
@@ -81,4 +83,4 @@ export const PACKAGES: Entry[] = [
     accepts: ["-v"],
     refuses: ["--root /mnt"],
   }),
-];
+]);

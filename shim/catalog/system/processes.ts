@@ -1,5 +1,7 @@
 // Processes and what they hold open. Nothing here prints an environment or sends a signal.
-import { type Entry, type Grammar, never, optional, read, some, type ValueType } from "../entry.ts";
+
+import { type Grammar, never, optional, read, some, type ValueType } from "../entry.ts";
+import { family } from "../family.ts";
 import { each, needsFlag, reads, switches } from "../shorthand.ts";
 import { between, count, matching, name, namePath, oneOf, text } from "../values.ts";
 
@@ -37,7 +39,7 @@ const socket = matching(
 );
 const portOrPath = matching("PORT/tcp", "a port such as 8080/tcp", /^\d{1,5}(\/(tcp|udp))?$/);
 
-export const PROCESSES: Entry[] = [
+export const PROCESSES = family("ps pgrep pidof pstree top lsof fuser pmap pwdx lslocks ipcs", () => [
   read("ps", {
     // The runner passes each flag in its last spelling: see shim/run/system/ps.ts.
     flags: {
@@ -141,4 +143,4 @@ export const PROCESSES: Entry[] = [
     refuses: ["lslocks 1"],
   }),
   read("ipcs", { flags: switches("-a -m -q -s -l -u -p --human"), accepts: ["ipcs -m"], refuses: ["ipcs 1"] }),
-];
+]);

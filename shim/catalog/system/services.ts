@@ -1,5 +1,7 @@
 // Fixed questions to the daemons on this host. None reaches another host or reads stored data.
-import { any, type Entry, optional, type Prefix, read, some, type ValueType, write } from "../entry.ts";
+
+import { any, optional, type Prefix, read, some, type ValueType, write } from "../entry.ts";
+import { family } from "../family.ts";
 import { loopbackHost, port } from "../net/targets.ts";
 import { each, needsFlag, reads, switches, wordsOf } from "../shorthand.ts";
 import { judgeGrantedUnit } from "../systemd/units.ts";
@@ -28,7 +30,9 @@ const redis: Prefix = {
 };
 const chrony: Prefix = { spellings: ["chronyc"], flags: { ...switches("-n -N -c"), "-h": loopbackHost, "-p": port } };
 
-export const SERVICES: Entry[] = [
+const PROGRAMS = "nginx pg_isready pg_lsclusters redis-cli mysqladmin mariadb-admin chronyc fail2ban-client";
+
+export const SERVICES = family(PROGRAMS, () => [
   read("nginx", {
     // No -c, -g or -p: a configuration of the caller's choosing can load a module.
     flags: switches("-t -T -q -v -V"),
@@ -91,4 +95,4 @@ export const SERVICES: Entry[] = [
     accepts: ["fail2ban-client status sshd"],
     refuses: ["fail2ban-client unban --all"],
   }),
-];
+]);

@@ -1,5 +1,7 @@
 // ZFS, LVM, software RAID and btrfs.
-import { any, type Entry, optional, read, some, write } from "../entry.ts";
+
+import { any, optional, read, some, write } from "../entry.ts";
+import { family } from "../family.ts";
 import { each, reads, subcommands, switches, wordsOf } from "../shorthand.ts";
 import { count, matching, namePath, oneOf } from "../values.ts";
 import { columnList, disk } from "./disks.ts";
@@ -15,7 +17,7 @@ const volume = matching(
 const stamp = { "-T": oneOf("d", "u") };
 const zfsTable = { ...switches("-H -p -r -j"), ...each(columnList, "-o -t -s -S"), "-d": count };
 
-export const VOLUMES: Entry[] = [
+export const VOLUMES = family("zpool zfs arc_summary pvs vgs lvs pvdisplay vgdisplay lvdisplay mdadm btrfs", () => [
   // No -c: it runs scripts in status and iostat, and clears events.
   read("zpool status", {
     ...sampled(pool),
@@ -103,4 +105,4 @@ export const VOLUMES: Entry[] = [
       refuses: [`btrfs ${group} ${verb} -z /mnt/pool`],
     }),
   ),
-];
+]);

@@ -1,10 +1,11 @@
-import type { Advice, Entry } from "../entry.ts";
+import type { Advice } from "../entry.ts";
+import type { Family } from "../family.ts";
 import { subcommands, wordsOf } from "../shorthand.ts";
 import { JOURNAL } from "./journal.ts";
 import { SYSTEMCTL } from "./systemctl.ts";
 import { SYSTEMD_TOOLS } from "./tools.ts";
 
-export const SYSTEMD_ENTRIES: Entry[] = [...SYSTEMCTL, ...JOURNAL, ...SYSTEMD_TOOLS];
+export const SYSTEMD_FAMILIES: Family[] = [SYSTEMCTL, JOURNAL, SYSTEMD_TOOLS];
 
 export const SYSTEMD_ADVICE: Advice[] = [
   {

@@ -1,5 +1,7 @@
 // No --file, --directory, --root or --cursor-file: they read or write a path of the caller's choosing.
-import { any, type Entry, never, read, type ValueType, write } from "../entry.ts";
+
+import { any, never, read, type ValueType, write } from "../entry.ts";
+import { family } from "../family.ts";
 import { each, needsFlag, switches } from "../shorthand.ts";
 import { count, listOf, matching, name, size, text, time } from "../values.ts";
 import { keywords } from "./systemctl.ts";
@@ -30,7 +32,7 @@ const boot = matching(
 
 const VACUUM = "--vacuum-size --vacuum-time --vacuum-files";
 
-export const JOURNAL: Entry[] = [
+export const JOURNAL = family("journalctl", () => [
   read("journalctl", {
     flags: {
       ...switches(`
@@ -70,4 +72,4 @@ export const JOURNAL: Entry[] = [
     accepts: ["journalctl --vacuum-size=500M", "journalctl --rotate --vacuum-time 7d"],
     refuses: ["journalctl --vacuum-size=1 -D /srv"],
   }),
-];
+]);

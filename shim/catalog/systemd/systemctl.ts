@@ -1,5 +1,7 @@
 // Never --host, --machine, --root or --image: they reach another system.
-import { any, type Entry, type Flags, never, type Prefix, read, some, type ValueType, write } from "../entry.ts";
+
+import { any, type Flags, never, type Prefix, read, some, type ValueType, write } from "../entry.ts";
+import { family } from "../family.ts";
 import { refuse } from "../refusal.ts";
 import { each, reads, subcommands, switches, wordsOf } from "../shorthand.ts";
 import { count, matching, name, oneOf } from "../values.ts";
@@ -28,7 +30,7 @@ const CONTROL_VERBS = wordsOf("start stop restart reload try-restart reload-or-r
 
 const service = (unit: ValueType): Prefix[] => [{ spellings: ["service"], operands: [unit] }];
 
-export const SYSTEMCTL: Entry[] = [
+export const SYSTEMCTL = family("systemctl service", () => [
   read("systemctl", {
     flags: { ...listFlags, ...switches("--version") },
     runner: "systemctl",
@@ -115,4 +117,4 @@ export const SYSTEMCTL: Entry[] = [
       refuses: [`service ssh ${verb}`],
     }),
   ),
-];
+]);

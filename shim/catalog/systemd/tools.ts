@@ -1,5 +1,7 @@
 // systemd's other programs. Each has sub-commands that change settings, so only the ones that show are named.
-import { any, type Entry, optional, read, some, write } from "../entry.ts";
+
+import { any, optional, read, some, write } from "../entry.ts";
+import { family } from "../family.ts";
 import { each, reads, subcommands, switches } from "../shorthand.ts";
 import { between, count, matching, name, text, time } from "../values.ts";
 import { keywords } from "./systemctl.ts";
@@ -9,7 +11,11 @@ const plain = switches("--no-pager --no-legend -l,--full -a,--all");
 const properties = { ...plain, ...switches("--value"), ...each(keywords, "-p,--property -P") };
 const links = { ...plain, ...switches("-s,--stats"), "-n, --lines": count, "--json": keywords };
 
-export const SYSTEMD_TOOLS: Entry[] = [
+const PROGRAMS = `
+  timedatectl hostnamectl resolvectl networkctl loginctl systemd-analyze coredumpctl systemd-cgls systemd-cgtop
+  systemd-detect-virt`;
+
+export const SYSTEMD_TOOLS = family(PROGRAMS, () => [
   ...reads(["timedatectl", ...subcommands("timedatectl", "status show timesync-status show-timesync list-timezones")], {
     flags: properties,
     accepts: ["--no-pager"],
@@ -99,4 +105,4 @@ export const SYSTEMD_TOOLS: Entry[] = [
     accepts: ["systemd-detect-virt"],
     refuses: ["systemd-detect-virt x"],
   }),
-];
+]);

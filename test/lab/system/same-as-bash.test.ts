@@ -4,9 +4,10 @@ import { readFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { after, describe, test } from "node:test";
 import { decide } from "../../../shim/catalog/decide.ts";
-import { NET_ENTRIES } from "../../../shim/catalog/net/index.ts";
-import { SYSTEM_ENTRIES } from "../../../shim/catalog/system/index.ts";
-import { SYSTEMD_ENTRIES } from "../../../shim/catalog/systemd/index.ts";
+import { entriesIn } from "../../../shim/catalog/family.ts";
+import { NET_FAMILIES } from "../../../shim/catalog/net/index.ts";
+import { SYSTEM_FAMILIES } from "../../../shim/catalog/system/index.ts";
+import { SYSTEMD_FAMILIES } from "../../../shim/catalog/systemd/index.ts";
 import { createLab, shellQuote } from "../index.ts";
 import { startSystemHost, throughShim } from "./host.ts";
 import { startNameServer } from "./name-server.ts";
@@ -66,7 +67,7 @@ test("every entry has a line here, but for the unit writes, which have tests of 
     const decision = decide(line, { policy: {} });
     return decision.class === "refused" ? [] : decision.entries;
   });
-  const missing = [...SYSTEMD_ENTRIES, ...SYSTEM_ENTRIES, ...NET_ENTRIES]
+  const missing = entriesIn([...SYSTEMD_FAMILIES, ...SYSTEM_FAMILIES, ...NET_FAMILIES])
     .filter((entry) => !/^service /.test(entry.name) && !(entry.class === "write" && /^systemctl /.test(entry.name)))
     .map((entry) => entry.name)
     .filter((name) => !run.includes(name));

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { buildArgv } from "../../../shim/catalog/call.ts";
 import { decide } from "../../../shim/catalog/decide.ts";
-import { ENTRIES } from "../../../shim/catalog/entries.ts";
+import { allEntries } from "../../../shim/catalog/entries.ts";
 import { spellingsOf } from "../../../shim/catalog/match.ts";
 import { flagTable } from "../../../shim/catalog/match-flags.ts";
 import { parseLine } from "../../../shim/catalog/parse-line.ts";
@@ -125,7 +125,7 @@ function assertInsideEntry(call) {
 
 test("no accepted line yields an argv outside its entry", () => {
   const lines = [
-    ...ENTRIES.flatMap(({ accepts, refuses }) => [...accepts, ...refuses]),
+    ...allEntries().flatMap(({ accepts, refuses }) => [...accepts, ...refuses]),
     ...Object.values(CASES).flatMap((cases) => cases.map(({ line }) => line)),
   ];
   const commands = lines

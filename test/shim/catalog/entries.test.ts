@@ -1,11 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { decide } from "../../../shim/catalog/decide.ts";
-import { ENTRIES } from "../../../shim/catalog/entries.ts";
+import { allEntries, FAMILIES } from "../../../shim/catalog/entries.ts";
+import { programsOf } from "../../../shim/catalog/match.ts";
 import { RUNNERS } from "../../../shim/run/runners.ts";
 import { CASES, POLICY } from "./fixtures.ts";
 
 const judged = (line) => decide(line, { policy: POLICY });
+
+const ENTRIES = allEntries();
 
 test("each entry accepts the lines that it says it accepts", () => {
   const missed = ENTRIES.flatMap(({ name, accepts }) =>
@@ -32,6 +35,12 @@ test("each entry has a name of its own, a line to accept and a line to refuse", 
     faulty.map(({ name }) => name),
     [],
   );
+});
+
+test("each family lists exactly the programs of its entries", () => {
+  for (const { programs, entries } of FAMILIES) {
+    assert.deepEqual(programs.toSorted(), [...new Set(entries().flatMap(programsOf))].sort());
+  }
 });
 
 test("the catalog and the shim name the same runners", () => {

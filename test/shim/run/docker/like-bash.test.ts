@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { decide } from "../../../../shim/catalog/decide.ts";
-import { DOCKER_ENTRIES } from "../../../../shim/catalog/docker/index.ts";
+import { DOCKER_FAMILIES } from "../../../../shim/catalog/docker/index.ts";
+import { entriesIn } from "../../../../shim/catalog/family.ts";
 import { PROJECT, startDocker } from "./support.ts";
 
 const INSIDE = [
@@ -100,7 +101,9 @@ for (const line of LINES) {
 test("every Docker entry has a line that is compared with bash", () => {
   const compared = new Set(LINES.flatMap((line) => decide(line).entries));
   assert.deepEqual(
-    DOCKER_ENTRIES.map(({ name }) => name).filter((name) => !compared.has(name)),
+    entriesIn(DOCKER_FAMILIES)
+      .map(({ name }) => name)
+      .filter((name) => !compared.has(name)),
     [],
   );
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { userInfo } from "node:os";
 import { test } from "node:test";
-import { WRITE_ENTRIES } from "../../../../shim/catalog/files/writes.ts";
+import { FILE_WRITES } from "../../../../shim/catalog/files/writes.ts";
 import { bash } from "../../support.ts";
 import { linesOf, makeSampleTree, runIn } from "../files/sample-tree.ts";
 
@@ -68,7 +68,9 @@ for (const line of LINES) {
 test("every file write is compared with bash", () => {
   const compared = new Set(LINES.map((line) => line.split(" ")[0]));
   assert.deepEqual(
-    WRITE_ENTRIES.map(({ name }) => name).filter((name) => !compared.has(name)),
+    FILE_WRITES.entries()
+      .map(({ name }) => name)
+      .filter((name) => !compared.has(name)),
     [],
   );
 });

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { renameSync } from "node:fs";
 import { test } from "node:test";
-import { FIND_ENTRY } from "../../../../shim/catalog/files/find.ts";
-import { NAME_ENTRIES } from "../../../../shim/catalog/files/names.ts";
+import { entriesIn } from "../../../../shim/catalog/family.ts";
+import { FIND } from "../../../../shim/catalog/files/find.ts";
+import { NAMES } from "../../../../shim/catalog/files/names.ts";
 import { assertSameAsBash, linesOf, makeFolder, makeSampleTree, runIn } from "./sample-tree.ts";
 
 // One level down, since the folder above the sample must not change while it is listed.
@@ -93,7 +94,9 @@ for (const line of LINES) test(`${line} gives what bash gives`, () => assertSame
 test("every read of names is compared with bash", () => {
   const compared = new Set(LINES.map((line) => line.split(" ")[0]));
   assert.deepEqual(
-    [...NAME_ENTRIES, FIND_ENTRY].map(({ name }) => name).filter((name) => !compared.has(name)),
+    entriesIn([NAMES, FIND])
+      .map(({ name }) => name)
+      .filter((name) => !compared.has(name)),
     [],
   );
 });

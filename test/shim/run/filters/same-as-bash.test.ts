@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
-import { CONTENT_ENTRIES } from "../../../../shim/catalog/files/contents.ts";
-import { FILTER_ENTRIES } from "../../../../shim/catalog/filters/index.ts";
+import { entriesIn } from "../../../../shim/catalog/family.ts";
+import { CONTENTS } from "../../../../shim/catalog/files/contents.ts";
+import { FILTER_FAMILIES } from "../../../../shim/catalog/filters/index.ts";
 import { assertSameAsBash, linesOf, makeSampleTree } from "../files/sample-tree.ts";
 
 const root = makeSampleTree();
@@ -130,7 +131,9 @@ test("every filter and every read of contents is compared with bash", () => {
   const commands = LINES.flatMap((line) => line.split(" | "));
   const isCompared = ({ name }) => commands.some((command) => command.startsWith(`${name} `) || command === name);
   assert.deepEqual(
-    [...FILTER_ENTRIES, ...CONTENT_ENTRIES].filter((entry) => !isCompared(entry)).map(({ name }) => name),
+    entriesIn([...FILTER_FAMILIES, CONTENTS])
+      .filter((entry) => !isCompared(entry))
+      .map(({ name }) => name),
     [],
   );
 });
