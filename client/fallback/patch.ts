@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { maskText } from "../../shim/catalog/mask.ts";
 import { UsageError } from "../errors.ts";
 import { oneLine } from "../printable.ts";
@@ -7,6 +8,8 @@ import { OutOfScope } from "./setback.ts";
 
 const MOST_PATCH_BYTES = 1024 * 1024;
 
+const NO_FILE = "/dev/null";
+const FILE_NAMES = /^--- ([^\t\n]+)(?:\t.*)?\n\+\+\+ ([^\t\n]+)(?:\t.*)?(?=\n@@ )/gm;
 const PLAIN_MODES = ["000000", "100644", "100755"];
 
 /** The diff alone, without the code fence, mail header or signature around it, and ready for `git apply --recount`. */
@@ -23,10 +26,37 @@ export function cleanPatch(text: string): string {
   return `${diff.startsWith("diff ") ? diff : diff.replace(/(?<!^diff .*\n)^(?=--- .*\n\+\+\+ .*\n@@ )/gm, "diff\n")}\n`;
 }
 
-/** Models often miscount a hunk's lines, and git would then drop the rest of it without a word. */
-function applyWords(patch: string): string[] {
+/**
+ * A mounted repo may be read-only, so `diff -u` often compares one of its files with a copy elsewhere. Gives the patch
+ * with the names that the repo uses, and the repo where a path tells it.
+ */
+export function nameFromRepoRoot(patch: string, repos: string[]): { patch: string; repo: string | undefined } {
+  let repo: string | undefined;
+  const renamed = patch.replace(FILE_NAMES, (header, before: string, after: string) => {
+    if (![before, after].some((name) => name !== NO_FILE && /^\.?\//.test(name))) return header;
+    const names = [before, after].filter((name) => name !== NO_FILE);
+    const mounted = names.flatMap((name) =>
+      repos.filter((folder) => name.startsWith(`${folder}/`)).map((folder) => ({ folder, name })),
+    )[0];
+    repo ??= mounted?.folder;
+    const name = mounted ? mounted.name.slice(mounted.folder.length + 1) : names.find((one) => !one.startsWith("/"));
+    if (name === undefined) return header;
+    // Of two names in one folder, such as app.conf.orig and app.conf, git picks the right one.
+    const isPair = posix.dirname(before) === posix.dirname(after);
+    const inRepo = (side: string): string =>
+      side === NO_FILE ? side : posix.normalize(isPair ? posix.join(posix.dirname(name), posix.basename(side)) : name);
+    return `--- ${inRepo(before)}\n+++ ${inRepo(after)}`;
+  });
+  return { patch: renamed, repo };
+}
+
+/**
+ * Models often miscount a hunk's lines, and git would then drop the rest of it without a word. They also leave out
+ * the context under a change, which git would take to mean the end of the file.
+ */
+export function applyWords(patch: string): string[] {
   const hasPrefix = /^(diff --git|---) "?[aciow]\/|^\+\+\+ "?b\//m.test(patch);
-  return ["apply", "--recount", "--whitespace=nowarn", hasPrefix ? "-p1" : "-p0"];
+  return ["apply", "--recount", "--unidiff-zero", "--whitespace=nowarn", hasPrefix ? "-p1" : "-p0"];
 }
 
 /** Judges a patch by its own text, before anything is fetched. Gives the paths that it names. */

@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import type { Tier } from "../../shim/catalog/operation-schema.ts";
 import { formatRefusal, type Refusal, refuse } from "../../shim/catalog/refusal.ts";
 import { EXIT } from "../../shim/protocol.ts";
@@ -7,12 +8,13 @@ import { openAudit } from "../audit/log.ts";
 import { UsageError } from "../errors.ts";
 import { isHostName } from "../inventory/fields.ts";
 import { show } from "../inventory/place.ts";
+import { findManifests } from "../inventory/repos.ts";
 import type { Settings } from "../settings.ts";
 import { codeBlock, type Fix, fixName, plainTitle } from "./fix.ts";
 import { withoutTokens } from "./forge.ts";
 import { withScratchGit } from "./git.ts";
 import { handOver, withoutSecrets } from "./hand-over.ts";
-import { cleanPatch, inspectPatch, stagePatch } from "./patch.ts";
+import { applyWords, cleanPatch, inspectPatch, nameFromRepoRoot, stagePatch } from "./patch.ts";
 import type { PullRequest } from "./pull-request.ts";
 import { ownResult, wouldDo } from "./report.ts";
 import { OutOfScope, Setback } from "./setback.ts";
@@ -41,13 +43,14 @@ const COMMAND = "propose";
 export async function propose(settings: Settings, proposal: Proposal): Promise<Result> {
   const { host } = proposal;
   if (!isHostName(host)) throw new UsageError(`${show(host)} is not a host name. Name one host of a manifest.`);
-  const patch = cleanPatch(proposal.patch);
+  const repos = findManifests(settings.reposDir, () => {}).map((manifest) => dirname(manifest));
+  const { patch, repo } = nameFromRepoRoot(cleanPatch(proposal.patch), repos);
   const tier = Math.min(proposal.tier ?? settings.tier, settings.tierCeiling) as Tier;
   const refusal =
     tier < 2 ? refuse("tier", "a pull request needs tier 2, and this is tier 1. Escalate.") : checkLock(settings, host);
   if (refusal) return refused(settings, { ...proposal, tier }, refusal);
   try {
-    return await offerPatch(settings, { ...proposal, patch, tier });
+    return await offerPatch(settings, { ...proposal, patch, tier, repo: proposal.repo ?? repo });
   } catch (error) {
     if (!(error instanceof OutOfScope)) throw error;
     return refused(settings, { ...proposal, tier }, refuse("protected", error.message, error.path));
@@ -96,7 +99,7 @@ function patchFix(host: string, patch: string, paths: string[], title: string, r
 function applyCommand(patch: string): string {
   let end = "PATCH";
   while (patch.includes(end)) end += "_END";
-  return `git apply --recount <<'${end}'\n${patch}${end}`;
+  return `git ${applyWords(patch).join(" ")} <<'${end}'\n${patch}${end}`;
 }
 
 async function refused(settings: Settings, { host, tier, reason }: Proposal, refusal: Refusal): Promise<Result> {

@@ -49,6 +49,13 @@ const SPELLINGS = {
   "in a code fence amid prose": `Here it is:\n\n\`\`\`diff\n${PATCH}\`\`\`\n\n- It adds workers.\n`,
   "with miscounted lines": PATCH.replace("-1,3 +1,3", "-1,1 +1,1"),
   "from git format-patch": `From 0123 Mon Sep 17\nSubject: [PATCH] x\n\n---\n app | 2 +-\n\n${PATCH}-- \n2.39.5\n\n`,
+  "with no context under the change": edit(
+    "app/app.conf",
+    "@@ -1,2 +1,2 @@\n name = app\n-workers = 1\n+workers = 4\n",
+  ),
+  "with no context and a wrong line number": edit("app/app.conf", "@@ -1 +1 @@\n-workers = 1\n+workers = 4\n"),
+  "with ./ before its names": `--- ./app/app.conf.orig\n+++ ./app/app.conf\n${HUNK}`,
+  "against a copy outside the repo": `--- app/app.conf\n+++ /tmp/edited.conf\n${HUNK}`,
   "from diff -u": `${plain("app/app.conf")}\n\n`,
 };
 for (const [how, patch] of Object.entries(SPELLINGS)) {
@@ -59,6 +66,23 @@ for (const [how, patch] of Object.entries(SPELLINGS)) {
     assert.deepEqual(await github.changedFiles(github.pulls[0]), FIXED);
   });
 }
+
+test("a diff of a mounted file against a copy applies, and so does the command that a person would paste", async (t) => {
+  const { github, checkout, settings } = await mountRepo(t, FILES);
+  const patch = `--- ${checkout}/app/app.conf\t2026-01-01 10:00:00\n+++ app.conf\t2026-01-01 10:05:00\n${HUNK}`;
+  await propose(await settings(), { host: "nas", patch });
+  assert.deepEqual(await github.changedFiles(github.pulls[0]), FIXED);
+  const { stderr } = await propose(await settings({ CLAUDEOPS_PR_ENABLED: "false" }), { host: "nas", patch });
+  await output(run(["sh", "-c", stderr.slice(stderr.indexOf("\n"))], { cwd: checkout }));
+  assert.equal(readFileSync(join(checkout, "app/app.conf"), "utf8"), FIXED["app/app.conf"]);
+});
+
+test("a line that is added with no context goes where the hunk says, and not to the end", async (t) => {
+  const { github, settings } = await mountRepo(t, FILES);
+  await propose(await settings(), { host: "nas", patch: edit("app/app.conf", "@@ -1,0 +2 @@\n+port = 80\n") });
+  const expected = "name = app\nport = 80\nworkers = 1\nlog = info\n";
+  assert.deepEqual(await github.changedFiles(github.pulls[0]), { "app/app.conf": expected });
+});
 
 test("a patch of several files with no diff lines applies, and CRLF files keep their line ends", async (t) => {
   const crlf = (text: string) => text.replaceAll("\n", "\r\n");
@@ -99,6 +123,8 @@ test("a patch that is out of scope is refused and pushes nothing, however it is 
     [create("notes", "db_password: hunter2"), /holds a secret/],
     [create("notes", "/etc/shadow", "120000"), /a link/],
     [create("../notes", "x"), /outside the repo/],
+    [`--- /etc/app.conf\n+++ /tmp/app.conf\n${HUNK}`, /outside the repo/],
+    ["--- ./.env\n+++ /tmp/notes\n@@ -1 +1 @@\n-A=1\n+A=2\n", /secrets \(\.env\)/],
     [create(".git/hooks/pre-push", "x"), /automation/],
   ];
   for (const [patch, message] of patches) {
