@@ -1,10 +1,14 @@
-// A map from `--map` names users and methods only. Addresses come from the last cycle, else from the usual manifests.
+// A map from `--map` names users and methods only. Addresses come from the last cycle, else from `findHosts`.
 import { statSync } from "node:fs";
 import { isUserName } from "../config/user-name.ts";
 import { UsageError } from "../errors.ts";
 import type { Host } from "../inventory/host.ts";
-import { loadHosts } from "../inventory/load.ts";
+import { loadUsualHosts } from "../inventory/load.ts";
+import { mergeHosts } from "../inventory/merge.ts";
+import { readTargets } from "../inventory/target.ts";
+import { oneLine } from "../printable.ts";
 import type { Settings } from "../settings.ts";
+import { recallHosts } from "../status/changes.ts";
 import { readUserText } from "../storage.ts";
 import { isJsonObject, parseJsonObject } from "./json-file.ts";
 import { accessSchema, HANDOFF_KEY } from "./map.ts";
@@ -44,19 +48,29 @@ function readEntries(path: string): [string, Access][] {
   });
 }
 
-/** A name that no manifest lists is dialled as it is spelled. */
+/** From the usual sources, else from any earlier discovery, else as the name is spelled. */
 async function findHosts(settings: Settings, names: string[], path: string): Promise<Map<string, Host>> {
   if (names.length === 0) return new Map();
-  const listed = await loadHosts({ ...settings, log: () => {} }).catch((error) => {
-    if (error instanceof UsageError) return [];
-    throw error;
-  });
-  const hosts = new Map(listed.map((host) => [host.host, host]));
-  for (const name of names.filter((name) => !hosts.has(name))) {
-    const [host] = await loadHosts(settings, { targets: [name] }).catch((error) => {
-      throw error instanceof UsageError ? new UsageError(`${path}: ${error.message}`) : error;
-    });
-    if (host) hosts.set(name, { ...host, host: name });
+  const known = [...recallHosts(settings), ...(await loadUsualHosts(settings))];
+  const hosts = new Map(known.map((host) => [host.host, host]));
+  const unplaced = names.filter((name) => !hosts.has(name)).flatMap((name) => asSpelled(name, path));
+  const guessed = unplaced.filter(({ portDeclared }) => !portDeclared).map(({ host }) => host);
+  if (guessed.length > 0) {
+    settings.log(
+      `postern: warning: ${path} holds no address or port, and none is known for ${oneLine(guessed.join(", "), 200)}. ` +
+        "Taking the name and the default port. For others, set CLAUDEOPS_REPOS_DIR or POSTERN_INVENTORY.",
+    );
   }
+  for (const host of unplaced) hosts.set(host.host, host);
   return hosts;
+}
+
+function asSpelled(name: string, path: string): Host[] {
+  try {
+    return mergeHosts(readTargets([name]))
+      .slice(0, 1)
+      .map((host) => ({ ...host, host: name }));
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(`${path}: ${error.message}`) : error;
+  }
 }

@@ -23,6 +23,12 @@ function select(reports: HostReport[], name: string, verb: "read" | "write"): Se
   if (found.length > 0) return found.map((report) => ({ name: report.host.host, report }));
 
   const isGroup = name.startsWith("@");
+  const meant = isGroup ? [] : findMeant(reports, name);
+  if (meant.length > 0) {
+    const names = oneLine(meant.map(({ host }) => host.host).join(" or "), 200);
+    const message = `${oneLine(name)} is not a name in the access map. Write ${names}: the map gives the user and the address.`;
+    return [{ name, refusal: refuse("catalog", message, name) }];
+  }
   const known = [...new Set(reports.flatMap(({ host }) => (isGroup ? host.groups.map((g) => `@${g}`) : host.host)))];
   const message =
     `${isGroup ? "the group " : ""}${oneLine(name)} is not in the access map, which has ` +
@@ -38,4 +44,10 @@ function find(reports: HostReport[], name: string): HostReport[] {
       [host.host, `${host.host}:${host.port}`].some((form) => form.toLowerCase() === name.toLowerCase()),
     );
   return report ? [report] : [];
+}
+
+/** Agents are used to `user@host` and to addresses. That needs rephrasing, and nothing from the operator. */
+function findMeant(reports: HostReport[], name: string): HostReport[] {
+  const place = name.slice(name.lastIndexOf("@") + 1).toLowerCase();
+  return reports.filter(({ host }) => [host.host, host.address].some((form) => form.toLowerCase() === place));
 }

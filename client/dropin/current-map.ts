@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { findLastCycle, loadCycle, NoMapError } from "../access/cycle.ts";
 import type { Client, Cycle } from "../access/types.ts";
 import { UsageError } from "../errors.ts";
+import type { Sources } from "../inventory/load.ts";
 import type { Settings } from "../settings.ts";
 import { describeFileError, errorCode, withFileLock } from "../storage.ts";
 import type { SshCall } from "./arguments.ts";
@@ -15,13 +16,21 @@ async function findCycle(settings: Settings): Promise<Cycle | undefined> {
   }
 }
 
-/** The usual sources. Where there are none: the files of the expired map, else the one host that was typed. */
+/** The usual sources. Where there are none: the hosts of the expired map, else the one host that was typed. */
 async function discover(client: Client, { host, port }: SshCall): Promise<Cycle> {
   const { manifests, inventory, reposDir } = client.settings;
   const { findManifests } = await import("../inventory/repos.ts");
   if (manifests.length > 0 || inventory || findManifests(reposDir, () => {}).length > 0) return client.discover();
-  const earlier = new Set(findLastCycle(client.settings)?.hosts.flatMap((report) => report.host.manifests));
-  if (earlier.size > 0) return client.discover({ manifests: [...earlier] });
+  const expired = findLastCycle(client.settings)?.hosts ?? [];
+  // A map of nothing but a mistyped name is not worth keeping.
+  if (expired.some(({ host, access }) => host.manifests.length > 0 || access.method !== "unreachable")) {
+    const hosts = expired.map((report) => report.host);
+    const sources: Sources = {
+      manifests: [...new Set(hosts.flatMap((one) => one.manifests))],
+      earlier: hosts.filter((one) => one.manifests.length === 0),
+    };
+    return client.discover(sources);
+  }
   return client.discover({
     targets: [port === undefined ? host : `${host.includes(":") ? `[${host}]` : host}:${port}`],
   });

@@ -16,6 +16,11 @@ export interface HostSources {
   targets?: string[] | undefined;
 }
 
+export interface Sources extends HostSources {
+  /** Hosts of an earlier map, whose own source can't be read again. */
+  earlier?: Host[];
+}
+
 export type InventorySettings = Pick<Settings, "manifests" | "inventory" | "reposDir" | "log">;
 type Warn = (line: string) => void;
 
@@ -23,10 +28,12 @@ type Warn = (line: string) => void;
  * The hosts of the named sources, in order. With none named: those of the settings' sources, else of every manifest in
  * the repos directory. Dials and resolves nothing. Throws a UsageError that names the file and line of a fault.
  */
-export async function loadHosts(settings: InventorySettings, sources: HostSources = {}): Promise<Host[]> {
+export async function loadHosts(settings: InventorySettings, sources: Sources = {}): Promise<Host[]> {
   const warn: Warn = (line) => settings.log(`postern: warning: ${line}`);
   const targets = readTargets(sources.targets ?? []);
-  if (namesFiles(sources)) return mergeHosts([...(await readFiles(sources, warn)), ...targets]);
+  const earlier = (sources.earlier ?? []).map(declarationOf);
+  if (namesFiles(sources)) return mergeHosts([...(await readFiles(sources, warn)), ...earlier, ...targets]);
+  if (earlier.length > 0) return mergeHosts([...earlier, ...targets]);
   if (targets.length > 0) return mergeHosts(await withKnownDetails(targets, usualSources(settings, warn), warn));
 
   const usual = usualSources(settings, warn);
@@ -35,6 +42,29 @@ export async function loadHosts(settings: InventorySettings, sources: HostSource
     `no hosts to look at: no repo in ${settings.reposDir} has a ${MANIFEST_NAME}. ` +
       "Give --manifest FILE or --inventory FILE, or set CLAUDEOPS_REPOS_DIR.",
   );
+}
+
+/** For looking a name up: the hosts of the usual sources, or none where there are no such sources or they have a fault. */
+export async function loadUsualHosts(settings: InventorySettings): Promise<Host[]> {
+  const quiet: Warn = () => {};
+  try {
+    return mergeHosts(await readFiles(usualSources(settings, quiet), quiet));
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    settings.log(`postern: warning: ${error.message}`);
+    return [];
+  }
+}
+
+function declarationOf({ host, address, port, portDeclared, user, groups }: Host): Declaration {
+  return {
+    place: { argument: host },
+    host,
+    address,
+    port: portDeclared ? port : undefined,
+    user: user ?? undefined,
+    groups,
+  };
 }
 
 function namesFiles({ manifests = [], inventory }: HostSources): boolean {

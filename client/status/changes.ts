@@ -1,7 +1,9 @@
-// What is remembered here only ever feeds a report. It holds no user, and nothing reads it to decide on access.
+// What is remembered here feeds a report, and says where a host was. It holds no user, and never decides on access.
 import { join } from "node:path";
 import * as z from "zod/mini";
 import type { Cycle, HostReport, Method } from "../access/types.ts";
+import { UsageError } from "../errors.ts";
+import type { Host } from "../inventory/host.ts";
 import { oneLine } from "../printable.ts";
 import type { Settings } from "../settings.ts";
 import { describeFileError, readStored, withFileLock, writeStored } from "../storage.ts";
@@ -25,6 +27,7 @@ const memorySchema = z.object({
       level: z.int().check(z.gte(0), z.lt(METHODS.length)),
       docker: z.boolean(),
       at: z.number(),
+      place: z.optional(z.object({ address: z.string(), port: z.int(), portDeclared: z.boolean() })),
     }),
   ),
 });
@@ -32,7 +35,7 @@ type Seen = z.infer<typeof memorySchema>["seen"][number];
 
 /** Logs and notifies each host whose access is worse than when it was last probed. Never rejects. */
 export async function reportChanges(settings: Settings, cycle: Cycle): Promise<AccessLoss[]> {
-  const path = join(settings.stateDir, "last-cycle.json");
+  const path = memoryPath(settings);
   let losses: AccessLoss[] = [];
   try {
     await withFileLock(path, () => {
@@ -51,6 +54,21 @@ export async function reportChanges(settings: Settings, cycle: Cycle): Promise<A
   return losses;
 }
 
+/** Where each host was when it was last probed, since a map holds no addresses. */
+export function recallHosts(settings: Settings): Host[] {
+  try {
+    const seen = readStored(memoryPath(settings), VERSION, memorySchema)?.seen ?? [];
+    return seen.flatMap(({ host, place }) => (place ? { host, ...place, user: null, groups: [], manifests: [] } : []));
+  } catch (error) {
+    if (error instanceof UsageError) return [];
+    throw error;
+  }
+}
+
+function memoryPath(settings: Settings): string {
+  return join(settings.stateDir, "last-cycle.json");
+}
+
 function recall(path: string, settings: Settings): Seen[] {
   try {
     return readStored(path, VERSION, memorySchema)?.seen ?? [];
@@ -65,7 +83,14 @@ function recall(path: string, settings: Settings): Seen[] {
 function remember(path: string, seen: Map<string, Seen>, cycle: Cycle): void {
   const at = Date.now();
   for (const { host, access } of cycle.hosts) {
-    seen.set(host.host, { host: host.host, level: METHODS.indexOf(access.method), docker: access.can_docker, at });
+    const place = { address: host.address, port: host.port, portDeclared: host.portDeclared };
+    seen.set(host.host, {
+      host: host.host,
+      level: METHODS.indexOf(access.method),
+      docker: access.can_docker,
+      at,
+      place,
+    });
   }
   const recent = [...seen.values()].filter((entry) => at - entry.at < FORGET_AFTER_MS);
   writeStored(path, VERSION, { seen: recent }, { durable: false });

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node
 import { join } from "node:path";
 import { test } from "node:test";
 import fc from "fast-check";
-import { NoMapError } from "../../../client/access/cycle.ts";
+import { loadCycle, NoMapError } from "../../../client/access/cycle.ts";
 import { writeHandoff } from "../../../client/access/handoff.ts";
 import { formatAccessMap } from "../../../client/access/map.ts";
 import { scratch } from "../support.ts";
@@ -57,6 +57,37 @@ test("a given map takes its addresses from the last cycle where no manifest has 
   rmSync(manifest);
   writeFileSync(join(home, "map.json"), JSON.stringify({ web: access }));
   assert.equal((await client.read("web", "id", { map: join(home, "map.json") }))[0].status, "ok");
+});
+
+test("with no cycle and no manifest, a given map still finds the port that discovery used", async (t) => {
+  const { client, home, manifest, runtimeDir } = await discovered(t, [await web(t)]);
+  for (const path of [manifest, runtimeDir]) rmSync(path, { recursive: true });
+  writeFileSync(join(home, "map.json"), JSON.stringify({ web: access }));
+  assert.equal((await client.read("web", "id", { map: join(home, "map.json") }))[0].status, "ok");
+});
+
+test("a given map warns of a port that it has to guess, and of a manifest that can't be read", async (t) => {
+  const { open, home, manifest } = setUp(t, []);
+  const logged = [];
+  const settings = { ...(await open()).settings, log: (line) => logged.push(line) };
+  const map = join(home, "map.json");
+  writeFileSync(map, JSON.stringify({ web: access, "db:2200": access }));
+  writeFileSync(manifest, "## Hosts\n\n| Host | Port |\n|---|---|\n| web | ssh |\n");
+  const { hosts } = await loadCycle(settings, { map });
+  assert.deepEqual(
+    hosts.map(({ host }) => `${host.address}:${host.port}`),
+    ["web:22", "db:2200"],
+  );
+  assert.match(logged.join("\n"), /^.*:5: "ssh" is not a port.*\n.*none is known for web\. .*$/);
+});
+
+test("a host that is named with a user or by its address gets told its name in the map", async (t) => {
+  const { client } = await discovered(t, [await web(t)]);
+  const [{ host }] = (await loadCycle(client.settings)).hosts;
+  for (const name of ["root@web", host.address]) {
+    const [{ stderr }] = await client.read(name, "id");
+    assert.match(stderr, /^postern: refused \(catalog\): .*Write web\b/);
+  }
 });
 
 test("a given map that can't be understood names the fault", async (t) => {

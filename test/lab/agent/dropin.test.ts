@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, rmSync, symlinkSync, utimesSync } from "node:fs";
+import { existsSync, rmSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { createLab, output, repoPath, run } from "../index.ts";
@@ -87,4 +87,15 @@ test("with no manifest and no configured key, the typed host is discovered with 
   rmSync(bare.manifest);
   const args = ["ssh", "-i", lab.key.path, "-p", `${pi.port}`, `root@${pi.address}`, "whoami"];
   assert.equal(await output(bare.run(args)), "pi\n");
+});
+
+test("an expired map that came from --inventory is renewed with its hosts, addresses, ports and groups", async () => {
+  const client = lab.createClient([nas, pi]);
+  rmSync(client.manifest);
+  const lines = [nas, pi].map(({ name, address, port }) => `${name} ansible_host=${address} ansible_port=${port}`);
+  writeFileSync(join(client.home, "hosts.ini"), ["[home]", ...lines].join("\n"));
+  await output(client.run(["discover", "--inventory", "hosts.ini"]));
+  utimesSync(join(client.runtimeDir, "map.json"), 0, 0);
+  assert.equal(await output(client.run(["ssh", "pi", "whoami"])), "pi\n");
+  assert.equal(await output(client.run(["read", "@home", "whoami"])), "nas: ubuntu\npi: pi\n");
 });
