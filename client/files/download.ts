@@ -1,6 +1,6 @@
 import type { Request } from "../../shim/protocol.ts";
 import { copyFailed } from "../access/run/outcomes.ts";
-import type { Client, RunOptions, TransferResult } from "../access/types.ts";
+import type { Client, TransferResult, WriteOptions } from "../access/types.ts";
 
 export interface Sink {
   mostBytes: number;
@@ -15,7 +15,7 @@ export async function download(
   host: string,
   get: NonNullable<Request["get"]>,
   sink: Sink,
-  { map, timeout, signal }: RunOptions,
+  { map, timeout, tier, signal }: WriteOptions,
 ): Promise<Download> {
   const stop = new AbortController();
   let size = 0;
@@ -33,7 +33,7 @@ export async function download(
   }
 
   const either = signal ? AbortSignal.any([signal, stop.signal]) : stop.signal;
-  const result = await client.transfer(host, { get, onData }, { map, timeout, signal: either });
+  const result = await client.transfer(host, { get, onData }, { map, timeout, tier, signal: either });
   if (sinkFault) throw sinkFault;
   if (size > sink.mostBytes) {
     const reason = `${get.path} on ${host} is over ${sink.mostBytes} bytes. Read a part of it with tail or grep.`;

@@ -4,7 +4,7 @@ import { buffer } from "node:stream/consumers";
 import { createTwoFilesPatch } from "diff";
 import { maskText } from "../../shim/catalog/mask.ts";
 import { MASK } from "../../shim/protocol.ts";
-import type { Client, RunOptions } from "../access/types.ts";
+import type { Client, WriteOptions } from "../access/types.ts";
 import { download } from "./download.ts";
 import type { Source } from "./source.ts";
 
@@ -43,14 +43,22 @@ export async function previewPut(
   host: string,
   path: string,
   source: Source,
-  options: RunOptions,
+  options: WriteOptions,
 ): Promise<Preview> {
-  if (source.size > MOST_BYTES) return noDiff("the file is over 1 MB");
   const chunks: Buffer[] = [];
   const sink = { mostBytes: MOST_BYTES, write: (chunk: Buffer) => void chunks.push(chunk) };
   const { outcome, result } = await download(client, host, { path, sudo: true }, sink, options);
-  if (outcome === "too_large") return noDiff("the host's file is over 1 MB");
+  // The host's hints say what would stop the put, and come at the end of its file.
+  const obstacles = result.hints ?? [];
+  if (outcome === "too_large")
+    return noDiff("the host's file is over 1 MB, so the host's policy was not checked either");
   const isNew = result.status === "failed" && /no such file/i.test(result.stderr);
-  if (outcome === "failed" && !isNew) return noDiff(result.reason ?? result.stderr.trim());
-  return compare(path, isNew ? undefined : Buffer.concat(chunks), await buffer(source.chunks()));
+  if (outcome === "failed" && !isNew) {
+    return obstacles.length > 0 ? { diff: "", hints: obstacles } : noDiff(result.reason ?? result.stderr.trim());
+  }
+  const { diff, hints } =
+    source.size > MOST_BYTES
+      ? noDiff("the file is over 1 MB")
+      : compare(path, isNew ? undefined : Buffer.concat(chunks), await buffer(source.chunks()));
+  return { diff, hints: [...obstacles, ...hints] };
 }

@@ -11,9 +11,9 @@ import { maskChunks } from "../run/mask-stream.ts";
 import { bareResult, refusedResult, type Session, secondsAllowed } from "../session.ts";
 import { log } from "../syslog.ts";
 import { startDeadline, unlessAborted } from "../time.ts";
+import { recordOf } from "./lines.ts";
+import { foreseePut, PUT_TIER, TRANSFER_SECONDS } from "./put.ts";
 import { refuseRequest } from "./write.ts";
-
-export const TRANSFER_SECONDS = 600;
 
 const tooLarge = (path: string): ResultFrame =>
   refusedResult(
@@ -64,7 +64,10 @@ export async function get(session: Session, { path, sudo }: NonNullable<Request[
 
   await log(session, [{ event: "run", command }]);
   const { signal } = startDeadline(seconds, session.gone);
-  const result = await unlessAborted(send(session, path, signal), signal);
-  if (result?.refusal) return refuseRequest(session, command, result.refusal);
-  await session.reply(result ?? bareResult("timeout", EXIT.timeout));
+  const result = (await unlessAborted(send(session, path, signal), signal)) ?? bareResult("timeout", EXIT.timeout);
+  if (result.refusal) await log(session, [recordOf({ line: command, outcome: result.refusal })]);
+  // A dry run sends no write. This read, as root and at put's tier, is how it learns what the host would say.
+  const foresees = sudo && isRoot() && session.request.tier === PUT_TIER;
+  const obstacle = foresees ? await unlessAborted(foreseePut(session, path), signal) : undefined;
+  await session.reply({ ...result, hints: obstacle ? [obstacle] : [] });
 }

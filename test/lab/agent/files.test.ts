@@ -51,6 +51,32 @@ test("a dry run shows the diff and changes nothing", async () => {
   assert.equal(await nas.sh("cat /srv/data/app.conf; test ! -e /srv/data/new"), "port = 80\nworkers = 2\n");
 });
 
+test("a dry run tells what would stop the put, and sends no write", async () => {
+  await nas.sh("echo old > /srv/readable; ln -s app.conf /srv/data/link");
+  const writes = async () => (await nas.syslog()).match(/\bput\b/g)?.length;
+  const before = await writes();
+  const hintsFor = async (remote) =>
+    JSON.parse(await output(put("new\n", remote, { flags: ["--dry-run", "--json"] }))).hints.join("\n");
+  assert.match(
+    await hintsFor("/srv/readable"),
+    /^a real put would be refused \(policy\).*"write_paths": \["\/srv\/readable"\]$/,
+  );
+  assert.match(await hintsFor("/var/tmp/unreadable"), /^a real put would be refused \(policy\).*"write_paths"[^\n]*$/);
+  assert.match(await hintsFor("/srv/data/absent/file"), /there is no folder \/srv\/data\/absent/);
+  assert.match(await hintsFor("/srv/data/link"), /not a plain file/);
+  assert.equal(await hintsFor("/srv/data/app.conf"), "");
+  assert.equal(await writes(), before);
+  assert.equal((await postern.run(["get", "--sudo", "nas", "/srv/readable", "."])).stderr, "");
+});
+
+test("a dry run tells that the host stops at tier 2", async () => {
+  const web = await lab.startHost({ name: "web", policy: { write_paths: ["/srv"] } });
+  const client = lab.createClient([web]);
+  await output(client.run(["discover"]));
+  const { stderr } = await client.run(["put", "--tier", "3", "--dry-run", "web", client.manifest, "/srv/"]);
+  assert.match(stderr, /a real put would be refused \(policy\).*"max_tier": 3/);
+});
+
 test("put keeps the owner, the mode and a backup", async () => {
   const { file } = JSON.parse(await output(put("port = 8080\n", "/srv/data/app.conf", { flags: ["--json"] })));
   assert.equal(
