@@ -43,8 +43,11 @@ export function createRequestSchema() {
     sudo: z.optional(z.boolean()),
     /** Any number of lines for `read`, one for `write`. Each gets a `result` frame, in order. */
     lines: z.optional(z.array(z.string()).check(z.maxLength(LIMITS.batchLines))),
-    /** With `read`. Answered by `data` frames, a `file` frame and a `result`. `sudo` reads it as root. */
-    get: z.optional(z.strictObject({ path, sudo: z.optional(z.boolean()) })),
+    /**
+     * With `read`. Answered by `data` frames, a `file` frame and a `result`. `sudo` reads it as root. `before_put`, for
+     * a dry run, asks for a hint on what would stop a put to that path.
+     */
+    get: z.optional(z.strictObject({ path, sudo: z.optional(z.boolean()), before_put: z.optional(z.boolean()) })),
     /** With `write`. Exactly `size` raw bytes follow the request's line. Answered by a `file` frame and a `result`. */
     put: z.optional(z.strictObject({ path, size: z.int().check(z.gte(0), z.lte(LIMITS.fileBytes)), sha256: sha256() })),
   });

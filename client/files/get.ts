@@ -41,8 +41,6 @@ export async function getFile(
   try {
     const sink = { mostBytes: LIMITS.fileBytes, write: (chunk: Buffer) => writing(() => writeFileSync(fd, chunk)) };
     const { outcome, result } = await download(client, host, { path: remote, sudo: options.sudo }, sink, options);
-    // The host's word on a put to this path is for a dry run.
-    delete result.hints;
     if (result.status === "failed" && !options.sudo && /permission denied/i.test(result.stderr)) {
       return { ...result, hints: [SUDO_HINT] };
     }

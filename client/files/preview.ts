@@ -47,7 +47,7 @@ export async function previewPut(
 ): Promise<Preview> {
   const chunks: Buffer[] = [];
   const sink = { mostBytes: MOST_BYTES, write: (chunk: Buffer) => void chunks.push(chunk) };
-  const { outcome, result } = await download(client, host, { path, sudo: true }, sink, options);
+  const { outcome, result } = await download(client, host, { path, sudo: true, before_put: true }, sink, options);
   // The host's hints say what would stop the put, and come at the end of its file.
   const obstacles = result.hints ?? [];
   if (outcome === "too_large")

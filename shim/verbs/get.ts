@@ -12,7 +12,7 @@ import { bareResult, refusedResult, type Session, secondsAllowed } from "../sess
 import { log } from "../syslog.ts";
 import { startDeadline, unlessAborted } from "../time.ts";
 import { recordOf } from "./lines.ts";
-import { foreseePut, PUT_TIER, TRANSFER_SECONDS } from "./put.ts";
+import { foreseePut, TRANSFER_SECONDS } from "./put.ts";
 import { refuseRequest } from "./write.ts";
 
 const tooLarge = (path: string): ResultFrame =>
@@ -54,7 +54,7 @@ async function send(session: Session, path: string, signal: AbortSignal): Promis
   return isRefusal(file) ? refusedResult(file) : bareResult("failed", 1, `get: ${path}: ${file.failure}\n`);
 }
 
-export async function get(session: Session, { path, sudo }: NonNullable<Request["get"]>): Promise<void> {
+export async function get(session: Session, { path, sudo, before_put }: NonNullable<Request["get"]>): Promise<void> {
   const command = `get ${quote(path)}`;
   const refusal = session.grant.refusal ?? judgeEntry("get", 1, session.grant.policy);
   if (refusal) return refuseRequest(session, command, refusal);
@@ -66,8 +66,6 @@ export async function get(session: Session, { path, sudo }: NonNullable<Request[
   const { signal } = startDeadline(seconds, session.gone);
   const result = (await unlessAborted(send(session, path, signal), signal)) ?? bareResult("timeout", EXIT.timeout);
   if (result.refusal) await log(session, [recordOf({ line: command, outcome: result.refusal })]);
-  // A dry run sends no write. This read, as root and at put's tier, is how it learns what the host would say.
-  const foresees = sudo && isRoot() && session.request.tier === PUT_TIER;
-  const obstacle = foresees ? await unlessAborted(foreseePut(session, path), signal) : undefined;
+  const obstacle = before_put && isRoot() ? await unlessAborted(foreseePut(session, path), signal) : undefined;
   await session.reply({ ...result, hints: obstacle ? [obstacle] : [] });
 }

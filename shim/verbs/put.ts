@@ -15,7 +15,7 @@ import { startDeadline } from "../time.ts";
 import { handWriteOn, refuseRequest } from "./write.ts";
 
 export const TRANSFER_SECONDS = 600;
-export const PUT_TIER = 3;
+const PUT_TIER = 3;
 const LOCK_WAIT_SECONDS = 15;
 
 function judgePut({ grant, request, account }: Session, path: string): Refusal | undefined {
