@@ -68,7 +68,10 @@ async function offerPatch(settings: Settings, proposal: Proposal & { tier: Tier 
   const { enabled } = settings.pullRequests;
   const subject = { host, command: paths instanceof Error ? COMMAND : `${COMMAND} ${paths.join(" ")}` };
   if (proposal.dryRun || settings.dryRun) {
-    return wouldDo(subject, `${enabled ? "open a pull request" : "ask a person"} for ${host}: ${subject.command}`);
+    return wouldDo(
+      subject,
+      `${enabled ? "open a pull request, or else ask a person," : "ask a person"} for ${host}: ${subject.command}`,
+    );
   }
 
   const reason = proposal.reason?.trim() || "None was given.";

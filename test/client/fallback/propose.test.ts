@@ -141,7 +141,7 @@ test("tier 1 is refused whatever it asks for, and a dry run sends nothing", asyn
   const low = await propose(await settings({ CLAUDEOPS_TIER: "1" }), { host: "nas", patch: PATCH, tier: 3 });
   assert.match(low.stderr, /^postern: refused \(tier\)/);
   const dry = await propose(await settings(), { host: "nas", patch: PATCH, dryRun: true });
-  assert.match(dry.stdout, /^\[dry-run\] Would: open a pull request .*app\/app\.conf/);
+  assert.match(dry.stdout, /^\[dry-run\] Would: open a pull request, or else ask a person, .*app\/app\.conf/);
   assert.deepEqual(github.requests, []);
 });
 
