@@ -66,6 +66,8 @@ const SOME_HOME = "/home/user";
 /** Each level of the working folder is judged again for every relative path after it. */
 const DEEPEST_FOLDER = 32;
 
+const TAKES_STATUS = ["echo", "printf", "test", "[", "exit"];
+
 /** Reads a line's commands in order, since a `cd` bears on those after it. */
 class Reading {
   readonly refusals: Refusal[] = [];
@@ -95,9 +97,9 @@ class Reading {
     if (isRefusal(unwrapped)) return this.refuse(unwrapped);
     const { words, sudo, seconds } = unwrapped;
     const texts = words.map(({ text }) => text);
-    if (texts.some((text) => text.includes(LAST_STATUS)) && !["echo", "printf", "test", "["].includes(texts[0] ?? "")) {
+    if (texts.some((text) => text.includes(LAST_STATUS)) && !TAKES_STATUS.includes(texts[0] ?? "")) {
       return this.refuse(
-        refuse("catalog", "$? is filled in only for echo, printf and test. Single quotes keep it as text.", "$?"),
+        refuse("catalog", "$? is filled in only for echo, printf, test and exit. Single quotes keep it as text.", "$?"),
       );
     }
     const attempts = matchCommand(words, [...entriesFor(texts[0] ?? ""), ...this.operations]);
@@ -111,7 +113,7 @@ class Reading {
     const { name, filter } = call.entry;
     const { cwd } = this.scope;
     this.write ||= call.entry.class === "write";
-    if ((position > 0 && !filter) || (name === "cd" && pipeline.length > 1)) {
+    if ((position > 0 && !filter) || (["cd", "exit"].includes(name) && pipeline.length > 1)) {
       const filters = this.entries.flatMap((entry) => (entry.filter ? entry.name : [])).join(", ");
       return this.refuse(
         refuse(

@@ -1,12 +1,16 @@
 // The small commands that join a line together, and advice on what only a shell could do.
 
-import { type Advice, any, type Grammar, read, some, toggles, type ValueType } from "./entry.ts";
+import { type Advice, any, type Grammar, optional, read, some, toggles, type ValueType } from "./entry.ts";
 import { family } from "./family.ts";
-import { matching, name, namePath, oneOf, secondsIn, text } from "./values.ts";
+import { LAST_STATUS } from "./parse-line.ts";
+import { between, matching, name, namePath, oneOf, secondsIn, text } from "./values.ts";
 
 const MOST_SLEEP_SECONDS = 120;
 const literal: ValueType = { ...text, dashed: true };
 const keyword = (...words: string[]): ValueType => ({ ...oneOf(...words), dashed: true });
+
+const byte = between(0, 255);
+export const exitCode: ValueType = { ...byte, test: (word) => word === LAST_STATUS || byte.test(word) };
 
 const pause: ValueType = {
   name: "SECONDS",
@@ -41,11 +45,18 @@ function condition(closing: ValueType[]): Grammar {
   };
 }
 
-export const GLUE = family("cd pwd true : false echo printf test [ sleep which command type", () => [
+export const GLUE = family("cd pwd true : false exit echo printf test [ sleep which command type", () => [
   read("cd", { operands: [namePath], runner: "cd", accepts: ["cd /srv/app && pwd"], refuses: ["cd", "cd /root/.ssh"] }),
   read("pwd", { runner: "pwd", accepts: ["pwd"], refuses: ["pwd x"] }),
   read("true", { spellings: ["true", ":"], runner: "true", accepts: ["false || true"], refuses: ["true x"] }),
   read("false", { runner: "false", accepts: ["false"], refuses: ["false x"] }),
+  read("exit", {
+    operands: [optional(exitCode)],
+    runner: "exit",
+    note: "Ends the line, with that code or the last one.",
+    accepts: ["exit", "test -d /srv/app || exit 3; ls /srv/app"],
+    refuses: ["exit 256", "exit | wc -l"],
+  }),
   read("echo", {
     flags: toggles("-n", "-e", "-E"),
     flagsFirst: true,

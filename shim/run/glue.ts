@@ -51,6 +51,8 @@ const printing = (text: (io: Io) => string): Runner => ({ run: (_, io) => send(i
 export const GLUE_RUNNERS: Record<string, Runner> = {
   true: { run: async () => 0 },
   false: { run: async () => 1 },
+  // The line gives a bare exit its code, and ends after it.
+  exit: { run: async (call) => Number(operandValues(call)[0]) },
   pwd: printing((io) => `${io.cwd}\n`),
   // The line itself moves on to the new folder once this has succeeded.
   cd: {

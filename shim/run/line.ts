@@ -2,6 +2,7 @@
 import { posix } from "node:path";
 import { type Call, operandValues } from "../catalog/call.ts";
 import type { Accepted, Stage, Step } from "../catalog/decide.ts";
+import { exitCode } from "../catalog/glue.ts";
 import { LAST_STATUS } from "../catalog/parse-line.ts";
 import { isRefusal, type Refusal, refuse } from "../catalog/refusal.ts";
 import { EXIT, type ResultFrame } from "../protocol.ts";
@@ -13,6 +14,8 @@ import type { Context } from "./runner.ts";
 const MOST_HINTS = 20;
 
 function withStatus(call: Call, status: number): Call {
+  if (call.entry.name === "exit" && call.operands.length === 0)
+    return { ...call, operands: [{ value: String(status), type: exitCode }] };
   const operands = call.operands.map((operand) => ({
     ...operand,
     value: operand.value.replaceAll(LAST_STATUS, String(status)),
@@ -101,6 +104,7 @@ export class LineRun {
         return;
       }
       last = ending;
+      if (step.stages[0]?.call.entry.name === "exit") break;
     }
     this.ending = last;
   }

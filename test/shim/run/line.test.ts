@@ -43,6 +43,9 @@ const AS_IN_BASH = [
   "echo a  'b  c' -n; echo -n x; echo -e 'a\\tb'; echo -- -x; echo",
   "false; echo $? \"code $?\" '$?'; true && echo $?",
   "false && echo no || echo yes; true || echo no && echo still",
+  "true || exit 2; echo on; false || exit 3; echo never",
+  "false; exit; echo never",
+  "false; exit $?",
   "printf '%s=%d\\n' a 1 b 2; printf -- '--- %5s\\n' x",
   "cd sub && pwd && cat c.log; cd .. && pwd",
   "cd nowhere 2>/dev/null || echo lost; cat a.log",
@@ -67,7 +70,9 @@ for (const line of AS_IN_BASH) {
 test("those lines cover every glue entry", () => {
   const covered = AS_IN_BASH.flatMap((line) => decide(line).entries);
   assert.deepEqual(
-    GLUE.map(({ name }) => name).filter((name) => !covered.includes(name)),
+    GLUE.entries()
+      .map(({ name }) => name)
+      .filter((name) => !covered.includes(name)),
     [],
   );
 });
