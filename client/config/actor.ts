@@ -15,6 +15,7 @@ export interface ActorInput {
 }
 
 export function parseActor({ name, type: given }: ActorInput, source: string, warn: (line: string) => void): Actor {
+  if (name === "") throw new UsageError(`${source}: the actor has no name. Give one, such as agt-nightly.`);
   const shown = JSON.stringify(name);
   const spelled = given === undefined ? name.split("-")[0] : (OLD_TYPES.get(given) ?? given);
   const type = TYPES.find((known) => known === spelled);

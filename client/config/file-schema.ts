@@ -1,5 +1,6 @@
 import { isIP } from "node:net";
 import * as z from "zod/mini";
+import { findPathMistake } from "./path-mistake.ts";
 import { isUserName } from "./user-name.ts";
 import { parseToggle } from "./variables.ts";
 
@@ -49,24 +50,27 @@ function isNetwork(block: string): boolean {
 }
 
 const text = matching("text", (value) => value !== "");
+const path = text.check(
+  z.refine((value) => !findPathMistake(value), { error: ({ input }) => findPathMistake(String(input)) }),
+);
 const toggle = scalar("true or false", parseToggle);
 const seconds = whole(1, 366 * 86_400);
 const url = matching("an http or https URL", (value) => /^https?:\/\//.test(value) && URL.canParse(value));
 
 export const fileSchema = section({
   version: oneOf(CONFIG_VERSION),
-  identity: text,
+  identity: path,
   cert_command: text,
   max_attempts: whole(1, 100),
-  known_hosts: text,
-  ssh_config: text,
+  known_hosts: path,
+  ssh_config: path,
   allowed_networks: listOf(matching("a CIDR block, such as 10.0.0.0/8", isNetwork)),
-  runtime_dir: text,
-  state_dir: text,
-  repos_dir: text,
-  workspace: text,
-  manifests: listOf(text, /\n/),
-  inventory: text,
+  runtime_dir: path,
+  state_dir: path,
+  repos_dir: path,
+  workspace: path,
+  manifests: listOf(path, /\n/),
+  inventory: path,
   ssh_users: listOf(matching("an account name", isUserName)),
   connect_timeout_seconds: whole(1, 600),
   concurrency: whole(1, 1000),

@@ -10,7 +10,14 @@ export function readConfigFile(path: string): FileSettings {
   const at = (offset: number): string => `${path}:${lineCounter.linePos(offset).line}`;
 
   const [fault] = document.errors;
-  if (fault) throw new UsageError(`${at(fault.pos[0])}: this is not valid YAML: ${fault.message}.`);
+  if (fault) {
+    // A shell string is the usual cause, and the parser's own words don't point to it.
+    const line = text.split("\n")[lineCounter.linePos(fault.pos[0]).line - 1] ?? "";
+    const advice = line.startsWith("cert_command:")
+      ? " Put the command on a line of its own, indented, under `cert_command: |`."
+      : "";
+    throw new UsageError(`${at(fault.pos[0])}: this is not valid YAML: ${fault.message}.${advice}`);
+  }
   const version = Number(document.get("version"));
   if (version > CONFIG_VERSION) {
     throw new UsageError(`${path} has version ${version}, and this client reads ${CONFIG_VERSION}. Upgrade Postern.`);

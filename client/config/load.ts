@@ -7,6 +7,7 @@ import type { Actor, Settings } from "../settings.ts";
 import { parseActor } from "./actor.ts";
 import type { FileSettings } from "./file-schema.ts";
 import { claimTemporaryRuntimeDir, expandPath, underXdg } from "./folders.ts";
+import { findPathMistake } from "./path-mistake.ts";
 import { type Environment, readVariables } from "./variables.ts";
 
 /** What flags or a library's caller set. `config` names the YAML file. Nothing here lifts `CLAUDEOPS_TIER`. */
@@ -32,8 +33,13 @@ export async function loadSettings(
     absolute(overrides.config ?? variable.text("POSTERN_CONFIG")) ?? (existsSync(usualFile) ? usualFile : undefined);
   const file: FileSettings = filePath ? (await import("./file.ts")).readConfigFile(filePath) : {};
   const fileFolder = dirname(filePath ?? ".");
-  const path = (flag: string | undefined, name: string, inFile: string | undefined): string | undefined =>
-    absolute(flag ?? variable.text(name)) ?? absolute(inFile, fileFolder);
+
+  function path(flag: string | undefined, name: string, inFile: string | undefined): string | undefined {
+    const given = flag ?? variable.text(name);
+    const mistake = findPathMistake(given ?? "");
+    if (mistake) throw new UsageError(`${flag ? `the option that overrides ${name}` : name} ${mistake}.`);
+    return absolute(given) ?? absolute(inFile, fileFolder);
+  }
 
   function actor(): Actor {
     const name = variable.text("POSTERN_ACTOR");

@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { loadSettings } from "../../../client/config/index.ts";
+import { makeKey } from "../ssh/support.ts";
 import { scratch } from "../support.ts";
 
 async function load({ file, env = {}, flags = {} }) {
@@ -48,6 +49,20 @@ test("a file reads the same however it was saved", async () => {
   for (const file of ["", "# nothing yet\n", "---\n"]) assert.equal((await load({ file })).tier, 1);
 });
 
+test("a private key that is given in place of a path is refused, and never printed", async () => {
+  const { text } = makeKey();
+  const base64 = Buffer.from(text).toString("base64");
+  for (const input of [
+    { env: { POSTERN_IDENTITY: text } },
+    { env: { POSTERN_IDENTITY: base64 } },
+    { flags: { identity: text.replaceAll("\n", "\\n") } },
+    { file: `identity: |\n${text.replace(/^/gm, "  ")}` },
+  ]) {
+    const message = /must be a path, but holds a private key\. Its text goes in POSTERN_PRIVATE_KEY\.$/;
+    await assert.rejects(load(input), (error) => message.test(error.message) && !/\w{40}/.test(error.message));
+  }
+});
+
 test("an actor's old type is mapped with a warning", async () => {
   const { actor, warnings } = await load({ file: "actor: {name: adm-kim, type: human}" });
   assert.deepEqual(actor, { name: "adm-kim", type: "adm" });
@@ -64,6 +79,10 @@ for (const [input, message] of [
   [{ file: "- tier" }, /must be a mapping/],
   [{ file: "actor: {name: agt-bot, type: adm}" }, /must start with "adm-"/],
   [{ file: "actor: {name: agt-bot, type: robot}" }, /"robot" is unknown/],
+  [{ file: "actor: {type: adm}" }, /the actor has no name/],
+  [{ file: "tier: 1\nstate_dir: $HOME/state" }, /c\.yaml:2: state_dir starts with a variable/],
+  [{ file: 'cert_command: curl -H "Token: x" ca' }, /c\.yaml:1: .*under `cert_command: \|`/],
+  [{ env: { POSTERN_KNOWN_HOSTS: "nas ssh-ed25519 AAAAC3Nz" } }, /goes in POSTERN_KNOWN_HOSTS_DATA/],
   [{ env: { POSTERN_ACTOR: "bob" } }, /POSTERN_ACTOR.*must start with adm-, agt- or atm-/],
   [{ env: { POSTERN_CONFIG: "/nowhere.yaml" } }, /cannot read the config file/],
   [{ flags: { dry_run: true } }, /dry_run is not a setting/],
