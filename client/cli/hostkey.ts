@@ -18,8 +18,10 @@ export function register(program: Command): void {
     .description("show the pinned, unverified and pending keys")
     .argument("[host]", "only this host")
     .action(async (host: string | undefined, flags: Flags) => {
-      const { listHostKeys } = await import("../ssh/hostkeys.ts");
-      const keys = listHostKeys(await settingsFrom(flags), host);
+      const { findUnreadPins, listHostKeys } = await import("../ssh/hostkeys.ts");
+      const settings = await settingsFrom(flags);
+      const keys = listHostKeys(settings, host);
+      for (const fault of findUnreadPins(settings, host)) settings.log(printable(`postern: warning: ${fault}`));
       if (flags.json) printJson(keys, 2);
       else process.stdout.write(formatKeys(keys, host));
     });

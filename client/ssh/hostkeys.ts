@@ -1,12 +1,13 @@
 // What an operator does with host keys: list them, confirm one that was trusted on first use, accept one that changed.
-import { findLastCycle } from "../access/cycle.ts";
+import { existsSync } from "node:fs";
 import { openAudit } from "../audit/log.ts";
 import { UsageError } from "../errors.ts";
 import type { Settings } from "../settings.ts";
 import { describeFileError } from "../storage.ts";
 import { openSshConfig } from "./route/config-file.ts";
-import { configFor, type HostQuery } from "./route/host-config.ts";
-import { queryFor, subjectOf } from "./route/subject.ts";
+import { configFor } from "./route/host-config.ts";
+import { parseTyped, queriesFor } from "./route/named-host.ts";
+import { subjectOf } from "./route/subject.ts";
 import type { TrustSubject } from "./trust/host-trust.ts";
 import { knownHostsName } from "./trust/known-hosts.ts";
 import { openKnownHosts } from "./trust/sources.ts";
@@ -79,14 +80,20 @@ export function listHostKeys(settings: Settings, host?: string): HostKey[] {
   ];
 }
 
-/** How a dial would look up that host, or every host of the map and any other. */
+/** What the operator meant as pins and the list can't show: a file that is not there, and lines that can't be read. */
+export function findUnreadPins(settings: Settings, host?: string): string[] {
+  const readPins = openKnownHosts(settings);
+  const skipped = findSubjects(settings, host).flatMap(({ knownHostsFiles }) => readPins(knownHostsFiles).skipped);
+  const missing = settings.knownHosts && !existsSync(settings.knownHosts);
+  return [
+    ...(missing ? [`the known_hosts file ${settings.knownHosts} does not exist.`] : []),
+    ...[...new Set(skipped)].map((line) => `${line} can't be read, and pins nothing. Write it as HOST KEYTYPE KEY.`),
+  ];
+}
+
 function findSubjects(settings: Settings, host: string | undefined): TrustSubject[] {
-  const mapped = findLastCycle(settings)?.hosts.map((report) => report.host) ?? [];
-  const named = mapped.filter((one) => host === undefined || one.host.toLowerCase() === host.toLowerCase());
-  const queries = named.map(queryFor);
-  if (host === undefined || named.length === 0) queries.push(parseTyped(host ?? ""));
   const directives = openSshConfig(settings)();
-  return queries.map((query) => subjectOf(query, configFor(directives, query, settings.home)));
+  return queriesFor(settings, host).map((query) => subjectOf(query, configFor(directives, query, settings.home)));
 }
 
 /** Marks a key that was trusted on first use as verified, if `given`, read from the host by other means, is its own. */
@@ -176,11 +183,6 @@ function parseFingerprint(text: string): string {
   const hash = /(?:^|\s)(?:SHA256:)?([A-Za-z0-9+/]{43})=?(?:\s|$)/i.exec(text)?.[1];
   if (hash) return `SHA256:${hash}`;
   throw new UsageError(`"${text}" is not a SHA256 fingerprint. Read it on the host with \`ssh-keygen -lf KEY.pub\`.`);
-}
-
-function parseTyped(host: string): HostQuery {
-  const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:]+))(?::(\d+))?$/.exec(host) ?? [];
-  return { name: bracketed ?? plain ?? host, port: port ? Number(port) : undefined };
 }
 
 function nameOf(host: string): string {

@@ -10,6 +10,6 @@ export function queryFor({ host, address, port, portDeclared }: Target): HostQue
 export function subjectOf({ name, alias: host = name }: HostQuery, config: HostConfig): TrustSubject {
   const { hostName, port, hostKeyAlias, knownHostsFiles } = config;
   // The manifest's name comes first: an address can pass to another host that is pinned too.
-  const aliases = hostKeyAlias ? [hostKeyAlias] : host === name ? [hostName] : [host, hostName];
+  const aliases = hostKeyAlias ? [hostKeyAlias] : [host, hostName];
   return { host, aliases, port: hostKeyAlias ? 22 : port, knownHostsFiles };
 }

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { UsageError } from "../../errors.ts";
 import type { Settings } from "../../settings.ts";
 import { readUserText } from "../../storage.ts";
 import { cacheFiles, unflatten } from "../file-cache.ts";
@@ -11,13 +12,25 @@ export interface Pins extends KnownHosts {
 
 const DATA_VARIABLE = "POSTERN_KNOWN_HOSTS_DATA";
 
+/** A pin that is passed over keeps a host out, but a revocation that is passed over would let one in. */
+function parsePins(text: string, origin: string): KnownHosts {
+  const known = parseKnownHosts(text, origin);
+  const lost = text
+    .split("\n")
+    .findIndex((line, index) => /^\s*@revok/i.test(line) && known.skipped.includes(`${origin}:${index + 1}`));
+  if (lost === -1) return known;
+  throw new UsageError(
+    `${origin}:${lost + 1}: this revocation can't be read. Write it as \`@revoked * KEYTYPE KEY\`, with the whole key.`,
+  );
+}
+
 /**
  * Returns the reader of the operator's pins, which gives the same object until a file changes. `userFiles` is
  * ssh_config's `UserKnownHostsFile`, which the settings beat.
  */
 export function openKnownHosts(settings: Settings): (userFiles?: string[]) => Pins {
-  const read = cacheFiles((path) => parseKnownHosts(readUserText(path, "the known_hosts file"), path));
-  const data = settings.knownHostsData ? [parseKnownHosts(unflatten(settings.knownHostsData), DATA_VARIABLE)] : [];
+  const read = cacheFiles((path) => parsePins(readUserText(path, "the known_hosts file"), path));
+  const data = settings.knownHostsData ? [parsePins(unflatten(settings.knownHostsData), DATA_VARIABLE)] : [];
 
   function pathsFor(userFiles: string[] | undefined): string[] {
     if (settings.knownHosts) return [settings.knownHosts];

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 import fc from "fast-check";
-import { listHostKeys } from "../../../client/ssh/hostkeys.ts";
+import { findUnreadPins, listHostKeys } from "../../../client/ssh/hostkeys.ts";
 import { matchesPattern } from "../../../client/ssh/patterns.ts";
 import { algorithmsFor } from "../../../client/ssh/transport/algorithms.ts";
 import { entriesFor, judgeKey } from "../../../client/ssh/trust/judge.ts";
@@ -57,6 +57,20 @@ test("a line that can't be read is named and passed over", () => {
     entries: [],
     skipped: ["file:2", "file:3", "file:4"],
   });
+});
+
+test("a revocation that can't be read is an error, since passing over it would trust the key", async () => {
+  for (const line of [`@revoked ${key.publicKey}`, `@revoke * ${key.publicKey}`, `@revoked * ${key.fingerprint}`]) {
+    const knownHostsData = `nas ${key.publicKey}\n${line}`;
+    await assert.rejects(setUp({ knownHostsData }), /DATA:2: this revocation can't be read/);
+  }
+});
+
+test("a missing file and a line that pins nothing are reported", async () => {
+  const { settings } = await setUp({ knownHosts: join(scratch(), "pins") });
+  assert.deepEqual(findUnreadPins(settings), [`the known_hosts file ${settings.knownHosts} does not exist.`]);
+  writeFile(settings.knownHosts, `nas ${key.publicKey}\n${other.publicKey}`);
+  assert.match(findUnreadPins(settings).join("\n"), /^\S+pins:2 can't be read, and pins nothing.*$/);
 });
 
 test("a file or a variable reads the same however it was saved", async () => {
