@@ -2,11 +2,12 @@ import { existsSync } from "node:fs";
 import { openAudit } from "../audit/log.ts";
 import type { Settings } from "../settings.ts";
 import { readIssued } from "./identity/cert-command.ts";
-import { type Certificate, timeLeft } from "./identity/certificate.ts";
+import { type Certificate, parseCertificate, timeLeft } from "./identity/certificate.ts";
 import { createCredentialFinder, readCertificateFile } from "./identity/credentials.ts";
-import { certificatePathOf } from "./identity/keys.ts";
+import { certificatePathOf, createKeyFinder, type IdentityChoice } from "./identity/keys.ts";
 import { openSshConfig } from "./route/config-file.ts";
 import { configFor } from "./route/host-config.ts";
+import { queriesFor } from "./route/named-host.ts";
 import { fingerprint } from "./wire.ts";
 
 export type CertStatus =
@@ -31,20 +32,36 @@ export type CertStatus =
 
 /** The certificate that is held now. `cert_command` runs only where there is none at all. `host` selects from ssh_config. */
 export async function certStatus(settings: Settings, host = ""): Promise<CertStatus> {
-  const config = configFor(openSshConfig(settings)(), { name: host }, settings.home);
-  // Looked at first, since reading these needs no passphrase.
-  const beside = settings.identity && certificatePathOf(settings.identity);
-  let held = [
-    ...(beside && existsSync(beside) ? [readCertificateFile(beside)] : []),
-    ...(settings.certCommand ? [readIssued(settings)] : []),
-  ].filter((certificate) => certificate !== undefined);
+  const [query = { name: host }] = host ? queriesFor(settings, host) : [];
+  const choice = { ...configFor(openSshConfig(settings)(), query, settings.home), jump: false };
+  let held = await heldCertificates(settings, choice);
   if (held.length === 0) {
-    const found = await createCredentialFinder(settings, openAudit(settings))({ ...config, jump: false });
+    const found = await createCredentialFinder(settings, openAudit(settings))(choice);
     if (!found.ok) return { status: "unavailable", expired: false, message: found.message };
-    held = [...found.offers.flatMap(({ certificate }) => certificate ?? []), ...found.expired];
+    held = found.offers.flatMap(({ certificate }) => certificate ?? []);
   }
   const [longest] = held.sort((a, b) => b.validBefore - a.validBefore);
   return longest ? describe(longest) : { status: "static", expired: false };
+}
+
+/** Those that certify a key of the identity. Where no key can be opened, as without its passphrase, all of them. */
+async function heldCertificates(settings: Settings, choice: IdentityChoice): Promise<Certificate[]> {
+  const keys = await createKeyFinder({ ...settings, log: () => {} })(choice).catch(() => []);
+  const paths = [
+    settings.identity && certificatePathOf(settings.identity),
+    ...keys.map(({ certificatePath }) => certificatePath),
+    ...choice.certificateFiles,
+  ];
+  const stored = [
+    ...paths.map((path) => (path && existsSync(path) ? readCertificateFile(path) : undefined)),
+    settings.certCommand ? readIssued(settings) : undefined,
+  ];
+  const isOurs = ({ publicKey }: Certificate): boolean =>
+    keys.length === 0 || keys.some(({ signer }) => signer.publicKey.equals(publicKey));
+  return [
+    ...keys.flatMap(({ signer }) => parseCertificate(signer.publicKey, signer.source) ?? []),
+    ...stored.filter((certificate) => certificate !== undefined).filter(isOurs),
+  ];
 }
 
 function describe(certificate: Certificate): CertStatus {

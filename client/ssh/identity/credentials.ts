@@ -101,6 +101,10 @@ export function createCredentialFinder(
       offers = choice.jump ? distinct([issued, ...offers]) : [issued];
       expired = [];
     } else {
+      for (const path of held.length === 0 ? choice.certificateFiles : []) {
+        const fault = readCertificate(path) ? "certifies another key" : "does not exist";
+        warnOnce(`the CertificateFile ${path} ${fault}, so only the bare key is offered`);
+      }
       for (const { certificate } of held.filter((offer) => timeLeft(offer.certificate) < RENEW_BEFORE_MS)) {
         const consequence = timeLeft(certificate) > 0 ? "" : ", so only the bare key is offered";
         const line = `the certificate ${certificate.source} ${describeValidity(certificate)}${consequence}`;

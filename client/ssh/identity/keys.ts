@@ -75,6 +75,9 @@ export function createKeyFinder(settings: Settings): (choice: IdentityChoice) =>
       throw new UsageError(problems[0] ?? `the key ${settings.identity} does not exist. Check POSTERN_IDENTITY.`);
     }
     if (!settings.privateKey) return keys;
+    if (/^(~?\/|\.\.?\/)[^\n]*$/.test(settings.privateKey)) {
+      throw new UsageError("POSTERN_PRIVATE_KEY takes a key's text, but holds a path. Put that in POSTERN_IDENTITY.");
+    }
     variableKey ??= parsePrivateKey(settings.privateKey, "POSTERN_PRIVATE_KEY", settings.passphrase);
     if (!variableKey.ok) throw new UsageError(`POSTERN_PRIVATE_KEY ${variableKey.problem}`);
     return [...keys, { signer: variableKey }];
@@ -91,6 +94,9 @@ export function createKeyFinder(settings: Settings): (choice: IdentityChoice) =>
     if (named.length > 0 && !jump) return named;
     const problems: string[] = [];
     const configured = await fromFiles(identityFiles, problems);
+    if (configured.length === 0 && problems.length === 0) {
+      problems.push(...identityFiles.map((path) => `ssh_config names the IdentityFile ${path}, which does not exist.`));
+    }
     const keys = configured.length > 0 ? configured : [...named, ...(await defaultKeys(problems))];
     if (keys.length === 0) {
       const advice = "Set POSTERN_IDENTITY to a key's path or POSTERN_PRIVATE_KEY to its text, or use ssh-agent.";

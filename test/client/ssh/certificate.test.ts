@@ -125,3 +125,18 @@ test("the status fetches a certificate only where there is none", async () => {
   for (let call = 0; call < 2; call++) assert.equal((await certStatus(client.settings)).source, "cert_command");
   assert.equal(runs(), 1);
 });
+
+test("the status passes over a certificate for another key, as a login does", async () => {
+  const { key, settings } = issuer();
+  renameSync(certify(ca, makeKey(), "root", "-1m:+9h"), `${key.path}-cert.pub`);
+  const bare = await setUp({ identity: key.path });
+  assert.equal((await certStatus(bare.settings)).status, "static");
+  assert.match(bare.logged.join(), /certifies another key/);
+  assert.equal((await certStatus((await setUp(settings)).settings)).fingerprint, key.fingerprint);
+});
+
+test("the status needs no passphrase", async () => {
+  const key = makeKey("-N", "a secret");
+  certify(ca, key);
+  assert.equal((await certStatus((await setUp({ identity: key.path })).settings)).status, "valid");
+});

@@ -97,3 +97,19 @@ test("no command in the file is run, and a host that needs one is not dialled di
   await assert.rejects(route({ name: "loop" }), /round in a circle/);
   assert.equal(existsSync(mark), false);
 });
+
+test("another key never stands in silently for an IdentityFile or a CertificateFile that is missing", async () => {
+  const { home, route, logged } = await setUp();
+  writeFile(join(home, ".ssh/id_ed25519"), makeKey().text);
+  writeFile(join(home, ".ssh/config"), "IdentityFile ~/agnet\nCertificateFile ~/agnet.crt");
+  await route({ name: "127.0.0.1" });
+  assert.deepEqual(logged, [
+    `postern: ssh_config names the IdentityFile ${home}/agnet, which does not exist.`,
+    `postern: the CertificateFile ${home}/agnet.crt does not exist, so only the bare key is offered`,
+  ]);
+});
+
+test("a path in POSTERN_PRIVATE_KEY is sent to the right variable", async () => {
+  const { route } = await setUp({ privateKey: makeKey().path });
+  await assert.rejects(route({ name: "127.0.0.1" }), /holds a path. Put that in POSTERN_IDENTITY/);
+});

@@ -44,6 +44,13 @@ test("a pinned key is found by the host's name in the map, and in the file that 
   assert.equal((await client.run(["hostkey", "verify", "nas", ca.fingerprint])).code, 1);
 });
 
+test("a key pinned under the host's name, as the role pins it, counts where ssh_config gives the address", async () => {
+  const client = lab.createClient([]);
+  writeFile(client.knownHosts, `[nas]:${host.port} ${host.hostKeys[0]}\n`);
+  writeFile(join(client.home, ".ssh/config"), `Host nas\n  HostName ${host.address}\n  Port ${host.port}\n`);
+  assert.equal(await methodOf(client, "nas"), "root");
+});
+
 test("a changed key is replaced from the command line, once, and only with a reason", async () => {
   const client = lab.createClient([{ ...host, hostKeys: [makeKey().publicKey] }]);
   assert.equal(await methodOf(client, "--accept-new"), "unreachable");
@@ -78,4 +85,13 @@ test("cert-status exits 0 for a static key and 1 for an expired certificate", as
   certify(ca, key, "root", "-2h:-1h");
   const { code, stdout } = await client.run(["cert-status", "--json"]);
   assert.deepEqual([code, JSON.parse(stdout).expired], [1, true]);
+});
+
+test("cert-status HOST shows the certificate that a login to that host uses", async () => {
+  const key = makeKey();
+  certify(ca, key);
+  const client = lab.createClient([host], { POSTERN_IDENTITY: undefined });
+  writeFile(join(client.home, ".ssh/config"), `Host ${host.address}\n  IdentityFile ${key.path}\n`);
+  assert.equal(await methodOf(client), "root");
+  assert.equal((await json(client, "cert-status", "nas")).fingerprint, key.fingerprint);
 });
