@@ -8,6 +8,7 @@ import { openAudit } from "../../audit/log.ts";
 import { UsageError } from "../../errors.ts";
 import type { Host } from "../../inventory/host.ts";
 import { type HostSources, loadHosts } from "../../inventory/load.ts";
+import { oneLine } from "../../printable.ts";
 import type { Settings } from "../../settings.ts";
 import { listHostKeys } from "../hostkeys.ts";
 import { createCredentialFinder } from "../identity/credentials.ts";
@@ -39,6 +40,8 @@ const LOGGED_IN: FailureCause[] = [
   "shim_too_new",
   "bad_reply",
 ];
+/** The host turned the key away. After any other failure, the account may still let it in. */
+const KEPT_OUT: FailureCause[] = ["key_rejected", "password_wanted"];
 
 /** Walks each host's ladder afresh, and leaves the cycle's map as it is. */
 export async function runDoctor(settings: Settings, options: DoctorOptions = {}): Promise<Diagnosis> {
@@ -84,6 +87,7 @@ async function chooseHosts(
   const known = listed ?? findLastCycle(settings)?.hosts.map((report) => report.host) ?? [];
   const found = known.filter((one) => isNamed(one, name));
   if (found.length > 0) return found.map((one) => ({ ...one, user: user ?? one.user }));
+  if (name.startsWith("@")) return `no host is in the group ${oneLine(name)}`;
   if (host !== undefined && name !== "all") return loadHosts(settings, { targets: [host] });
   try {
     const all = listed ?? (await loadHosts(settings));
@@ -122,11 +126,15 @@ async function examineHost(network: Network, router: Router, host: Host, firstUs
     const status = report.probe ? "warn" : "fail";
     findings.push({ check: "shim", status, user, message, fix: next }, ...(await visit(user)));
   }
-  if (report.probe) {
-    findings.push(...(await visit(report.access.user, report.probe)));
-  } else if (shimless.length === 0) {
-    findings.push(...loginFindings(report), ...(await visit()).filter(({ check }) => check === "tailscale"));
+  if (!report.probe && shimless.length === 0) {
+    return [...findings, ...loginFindings(report), ...(await visit()).filter(({ check }) => check === "tailscale")];
   }
+  // A narrow door on a later account says nothing of one that gave no answer, or of the one that was asked for.
+  for (const { user, cause, message, next } of report.failures) {
+    if (LOGGED_IN.includes(cause) || (KEPT_OUT.includes(cause) && user !== firstUser)) continue;
+    findings.push({ check: "login", status: "fail", user, message: `could not be examined: ${message}`, fix: next });
+  }
+  if (report.probe) findings.push(...(await visit(report.access.user, report.probe)));
   return findings;
 }
 

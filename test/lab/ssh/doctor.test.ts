@@ -45,6 +45,20 @@ test("user@host examines that user, whom the ladder would not reach", async () =
   assert.deepEqual((await diagnose(host, `backup@${host.target}`)).failed, ["forced_command", "shell", "sftp"]);
 });
 
+test("a later account's narrow door vouches neither for the named user nor for one that gave no answer", async () => {
+  const host = await lab.startHost({ users: { root: { login: "none" }, pi: {} } });
+  const failedUsers = async (name) =>
+    (await diagnose(host, name)).findings.filter(({ status }) => status === "fail").map(({ user }) => user);
+  assert.deepEqual(await failedUsers(`bakcup@${host.target}`), ["bakcup"]);
+  await host.writeFile("/root/.ssh/authorized_keys", `command="sleep 60; sh" ${lab.key.publicKey}\n`);
+  assert.deepEqual(await failedUsers(host.target), ["root"]);
+});
+
+test("an unknown group is named", async () => {
+  const { code, stdout } = await lab.createClient([]).run(["doctor", "@wbe"]);
+  assert.deepEqual([code, /no host is in the group @wbe/.test(stdout)], [1, true]);
+});
+
 test("a shim of another build and an invalid policy are reported", async () => {
   const host = await lab.startHost({ policy: "{" });
   const { build } = JSON.parse((await host.ssh("probe")).stdout).shim;
