@@ -15,7 +15,8 @@ export interface LockState {
 }
 
 export function covers(lock: Subject, { actor, host }: Subject): boolean {
-  return (lock.actor === null || lock.actor === actor) && (lock.host === null || lock.host === host);
+  const sameHost = lock.host?.toLowerCase() === host?.toLowerCase();
+  return (lock.actor === null || lock.actor === actor) && (lock.host === null || sameHost);
 }
 
 export function describeSubject({ actor, host }: Subject): string {

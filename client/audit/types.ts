@@ -1,22 +1,24 @@
 import type { Tier } from "../../shim/catalog/operation-schema.ts";
 import type { RefusalKind } from "../../shim/catalog/refusal.ts";
 
-export type AuditEventName =
-  | "probe"
-  | "read"
-  | "write"
-  | "refusal"
-  | "login_failed"
-  | "hostkey_accepted"
-  | "hostkey_changed"
-  | "hostkey_verified"
-  | "hostkey_replaced"
-  | "lock"
-  | "unlock"
-  | "pull_request"
-  | "CERT_ISSUED"
-  | "CERT_FAILED"
-  | "CERT_EXPIRING";
+export const AUDIT_EVENTS = [
+  "probe",
+  "read",
+  "write",
+  "refusal",
+  "login_failed",
+  "hostkey_accepted",
+  "hostkey_changed",
+  "hostkey_verified",
+  "hostkey_replaced",
+  "lock",
+  "unlock",
+  "pull_request",
+  "CERT_ISSUED",
+  "CERT_FAILED",
+  "CERT_EXPIRING",
+] as const;
+export type AuditEventName = (typeof AUDIT_EVENTS)[number];
 
 export type AuditOutcome = "success" | "failed" | "denied" | "aborted";
 

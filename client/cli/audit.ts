@@ -2,6 +2,8 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { AuditFilter } from "../audit/query.ts";
 import type { AuditRecord } from "../audit/record.ts";
 import { parseTimeFilter } from "../audit/time-filter.ts";
+import { AUDIT_EVENTS } from "../audit/types.ts";
+import type { Verification } from "../audit/verify.ts";
 import { UsageError } from "../errors.ts";
 import { oneLine, printableJson } from "../printable.ts";
 import type { Settings } from "../settings.ts";
@@ -17,6 +19,13 @@ interface Flags extends SettingsFlags, AuditFilter {
 function parseLimit(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");
   return Number(text);
+}
+
+/** A misspelt event would read as "nothing happened". */
+function parseEvent(text: string): string {
+  const names = [...AUDIT_EVENTS, "retention", "repair"];
+  if (names.some((name) => name.toLowerCase() === text.toLowerCase())) return text;
+  throw new InvalidArgumentError(`It must be one of ${names.join(", ")}.`);
 }
 
 /** Waits for a slow reader, and stops when the reader has gone, as `head` does. */
@@ -50,6 +59,13 @@ async function rank(settings: Settings, flags: Flags): Promise<void> {
   }
 }
 
+function verdictOf({ ok, records, last_hash }: Verification, folder: string): string {
+  if (!ok)
+    return `The audit log in ${folder} is broken. Keep a copy, and compare it with the hosts' syslog (tag postern).`;
+  if (records === 0) return `There are no records to check in ${folder}. If there should be, check POSTERN_STATE_DIR.`;
+  return `The audit log in ${folder} is intact: ${records} records, last hash ${last_hash}.`;
+}
+
 async function verify(flags: Flags): Promise<void> {
   const { verifyAudit } = await import("../audit/verify.ts");
   const settings = await settingsFrom(flags);
@@ -58,10 +74,7 @@ async function verify(flags: Flags): Promise<void> {
   if (flags.json) return printJson(result);
   for (const note of result.notes) settings.log(`postern: note: ${note}`);
   for (const problem of result.problems) settings.log(`postern: audit: ${problem}`);
-  const verdict = result.ok
-    ? `The audit log in ${settings.stateDir} is intact: ${result.records} records, last hash ${result.last_hash ?? "none"}.`
-    : `The audit log in ${settings.stateDir} is broken. Keep a copy, and compare it with the hosts' syslog (tag postern).`;
-  process.stdout.write(`${verdict}\n`);
+  process.stdout.write(`${verdictOf(result, settings.stateDir)}\n`);
 }
 
 export function register(program: Command): void {
@@ -75,7 +88,7 @@ export function register(program: Command): void {
     .option("--actor <name>", "only this actor")
     .option("--since <time>", "an age (2h, 7d) or an ISO 8601 time", (text) => parseTimeFilter(text, "since"))
     .option("--until <time>", "as --since", (text) => parseTimeFilter(text, "until"))
-    .option("--event <name>", "only this event, such as write or refusal")
+    .option("--event <name>", "only this event, such as write or refusal", parseEvent)
     .addOption(
       new Option("--outcome <name>", "only this outcome").choices([
         "pending",

@@ -80,9 +80,9 @@ test("unlock needs a reason of 8 characters, is recorded, and starts the count a
   assert.equal(checkLock(settings, "nas"), null);
 });
 
-test("unlocking one host leaves another locked", async () => {
+test("unlocking one host, in any letter case, leaves another locked", async () => {
   const { audit, settings } = await freshLog(rules("pair"));
   await audit.record(...refusals(5), ...refusals(5, { host: "web" }));
-  await unlock(settings, { reason: "prompt fixed", host: "web" });
+  await unlock(settings, { reason: "prompt fixed", host: "WEB" });
   assert.deepEqual([checkLock(settings, "nas")?.kind, checkLock(settings, "web")], ["locked", null]);
 });

@@ -87,3 +87,10 @@ test("times are ages or ISO 8601, in UTC, and anything ambiguous is an error", (
     assert.throws(() => read(text), /is not a time/, text);
   }
 });
+
+test("a misspelt event, or a folder with no log, does not pass for a clean record", async () => {
+  const { env } = await freshLog();
+  const misspelt = await postern(env, "audit", "--event", "writes");
+  assert.deepEqual([misspelt.code, /must be one of probe, read, write/.test(misspelt.stderr)], [2, true]);
+  assert.match((await postern(env, "audit", "verify")).stdout, /^There are no records to check in /);
+});
