@@ -107,6 +107,22 @@ test("an upgrade shows what the new shim adds, and no request fails while it is 
   assert.equal((await ssh("read uptime")).code, 0);
 });
 
+test("a run that would lift the key's from= warns, and a site's own variables do no harm", async () => {
+  const { said } = await deploy({ ...first, postern_from: [], postern_base_policy: {}, postern_team: "a" }, [
+    "--check",
+  ]);
+  assert.match(said, /Warning: the key was limited to 127.0.0.0\/8,10.0.0.0\/8/);
+});
+
+test("a removal with a slip in the name says that nothing was revoked, and which keys are left", async () => {
+  const { changed, said } = await deploy({ postern_user: "opsagent", postern_state: "absent" });
+  assert.equal(changed, 0);
+  assert.match(
+    said,
+    /opsagent has no key named agent.*agent on the account ops.agent, reader on the account ops.agent/s,
+  );
+});
+
 test("removing one key keeps the shim for the other", async () => {
   await deploy({ ...first, postern_state: "absent" });
   assert.equal((await ssh("probe")).code, 255);
@@ -116,7 +132,7 @@ test("removing one key keeps the shim for the other", async () => {
 
 test("removing the last key removes all the rest, once", async () => {
   const removal = { ...account, postern_key_name: "reader", postern_public_key_file: null, postern_state: "absent" };
-  await deploy(removal);
+  assert.match((await deploy(removal)).said, /Removing the key reader of ops.agent.*reach the shim: none/s);
   assert.equal(await files(), "");
   assert.equal(await host.readFile(KEYS), "");
   assert.equal(readFileSync(knownHosts, "utf8"), "");

@@ -134,6 +134,10 @@ const badVariables: [Record<string, unknown>, RegExp][] = [
   [{ postern_port: "http" }, /postern_port must be a number/],
   [{ postern_sudo: "perhaps" }, /postern_sudo must be true or false/],
   [{ postern_policy: ["max_tier"] }, /postern_policy must be a mapping/],
+  [{ postern_policy: "policy.json" }, /takes the policy itself, not a path/],
+  [{ postern_form: "10.0.0.0/8" }, /postern_form is not a variable of the role. Write postern_from/],
+  [{ postern_policy_file: "policy.json" }, /Write postern_policy,/],
+  [{ postern_sate: "absent" }, /Write postern_state,/],
   [{ postern_state: "gone" }, /postern_state must be present or absent/],
   [{ postern_shim_file: "/nonexistent/postern-shim.cjs" }, /npm install/],
 ];

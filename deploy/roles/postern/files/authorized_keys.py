@@ -11,18 +11,19 @@ from key_file import KeyFile
 
 # Options end at the first blank outside quotes, so commas and blanks inside them are safe.
 LINE = re.compile(r'[ \t]*(?!#)(?:((?:[^\s"]|"(?:\\"|[^"])*")+)[ \t]+)??(?:ssh|ecdsa|sk|rsa)-\S+[ \t]+(AAAA\S+)')
-Entry = namedtuple("Entry", "blob ca name")
+Entry = namedtuple("Entry", "blob ca name sources")
 
 
 def parse(line):
     """`name` is the shim's `--key` where the line leads to the shim."""
     match = LINE.match(line)
     if not match:
-        return Entry(None, False, None)
+        return Entry(None, False, None, None)
     options = match[1] or ""
     flags = re.sub(r'"(?:\\"|[^"])*"', "", options).lower().split(",")
     shim = re.search(r'(?:^|,)command="[^" ]*/postern-shim --key ([^" ]+)"', options)
-    return Entry(match[2], "cert-authority" in flags, shim[1] if shim else None)
+    sources = re.search(r'(?:^|,)from="([^"]*)"', options, re.IGNORECASE)
+    return Entry(match[2], "cert-authority" in flags, shim and shim[1], sources and sources[1])
 
 
 def key_files(account, rules):
@@ -89,7 +90,9 @@ def main(settings, rules, check_mode):
 
     blobs = [key["blob"] for key in settings["keys"]]
     notes = [f"{'Would change' if check_mode else 'Changed'} {file.title}." for file, _ in writes]
-    for entry in replaced:
+    for entry in replaced if settings["present"] else []:
+        if entry.sources and not settings["sources"]:
+            notes.append(f"Warning: the key was limited to {entry.sources}. With no postern_from, it is not.")
         if entry.blob not in blobs:
             notes.append(f"The earlier key named {entry.name} is revoked.")
         elif entry.name != settings["key_name"]:

@@ -117,6 +117,16 @@ def survey_removal(settings, last_key):
     return {"last_key": last_key, "leftovers": list(filter(os.path.lexists, paths))}
 
 
+def removal_notes(settings, removed, others):
+    """A slip in the account's or the key's name must not pass for a revocation."""
+    user, name = settings["user"], settings["key_name"]
+    left = sorted({f"{entry.name} on the account {account}" for account, entry in others if entry.name})
+    return [
+        f"Removing the key {name} of {user}." if removed else f"Nothing to revoke: {user} has no key named {name}.",
+        f"Keys that still reach the shim: {', '.join(left) or 'none'}.",
+    ]
+
+
 def main(settings, login):
     if os.geteuid() != 0:
         sys.exit("The role needs root on the host. Log in as root, or let Ansible become it.")
@@ -132,8 +142,9 @@ def main(settings, login):
         notes = login_notes(server, settings, account) + open_door_notes(settings, elsewhere)
         records.append(settings["record"])
     else:
-        in_use = records or any(entry.name for entry in [*kept, *(entry for _, entry in elsewhere)])
-        found, notes = survey_removal(settings, not in_use), []
+        others = [*((settings["user"], entry) for entry in kept), *elsewhere]
+        in_use = records or any(entry.name for _, entry in others)
+        found, notes = survey_removal(settings, not in_use), removal_notes(settings, replaced, others)
 
     edits = ServerPlan(server, records)
     return {

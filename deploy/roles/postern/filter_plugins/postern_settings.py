@@ -130,6 +130,8 @@ def read_sources(given, exempt):
 
 def read_policy(encoded):
     policy = json.loads(encoded)
+    if isinstance(policy, str) and re.fullmatch(r"\S+\.json", policy):
+        refuse("policy", f"takes the policy itself, not a path. Write \"{{{{ lookup('file', '{policy}') }}}}\".")
     if isinstance(policy, str) and policy.strip():
         try:
             policy = json.loads(policy.lstrip("\ufeff"))

@@ -12,3 +12,7 @@
     path: "{{ item }}"
     state: absent
   loop: "{{ postern_host.leftovers }}"
+
+- name: Report the keys
+  ansible.builtin.debug:
+    msg: "{{ postern_host.notes }}"

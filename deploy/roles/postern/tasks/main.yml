@@ -1,6 +1,8 @@
 - name: Check the variables
   ansible.builtin.set_fact:
-    postern_settings: "{{ given | postern_settings([inventory_dir | default(none), playbook_dir]) }}"
+    postern_settings: >-
+      {{ given | postern_spelling(query('ansible.builtin.varnames', '^postern_'))
+         | postern_settings([inventory_dir | default(none), playbook_dir]) }}
     postern_names: "{{ [inventory_hostname, ansible_host | default(inventory_hostname)] }}"
     postern_ssh_port: "{{ ansible_port | default(none) }}"
     postern_ssh_args: >-
