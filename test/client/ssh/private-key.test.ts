@@ -63,6 +63,10 @@ test("a missing or unusable identity is wrong usage, and no other key takes its 
   await assert.rejects(routeWith({ home, identity: home }), /UsageError: .*it is a folder/);
   await assert.rejects(
     routeWith({ home, privateKey: key.path }),
+    /UsageError: POSTERN_PRIVATE_KEY .* holds a path\. Put that in POSTERN_IDENTITY/,
+  );
+  await assert.rejects(
+    routeWith({ home, privateKey: "hunter2" }),
     /UsageError: POSTERN_PRIVATE_KEY holds no private key/,
   );
   await assert.rejects(routeWith({}), /UsageError: no usable SSH key: none was found/);
