@@ -55,8 +55,11 @@ test("an unknown verb or an empty command exits 2", async () => {
 test("a time-out exits 124", async () => assert.equal((await host.ssh("read timeout 0.2 sleep 30")).code, 124));
 
 test("every refused case is refused to root through a stock ssh", async () => {
+  assert.equal((await host.ssh("write exit 7; rm /srv/app/data/a")).code, 7);
+  await host.sh("test -e /srv/app/data/a");
   for (const { line } of CASES["commands.tsv"].filter(({ kind }) => kind === "refused")) {
-    const { code, stdout, stderr } = await host.ssh(`write ${line}`);
+    // A lab host shares the machine's kernel and network, so a line that slipped through must still not run.
+    const { code, stdout, stderr } = await host.ssh(`write exit 7; ${line}`);
     assert.deepEqual([code, stdout], [126, ""], line);
     assert.match(stderr, /^postern: refused \((catalog|policy|protected)\): /, line);
   }

@@ -5,7 +5,7 @@ const read = (name) => readFileSync(new URL(name, folder), "utf8");
 
 export const POLICY = JSON.parse(read("policy.json"));
 
-/** The labelled lines of each .tsv file. They are data: classified, and never run outside a lab host. */
+/** The labelled lines of each .tsv file. They are data: classified, and never run. */
 export const CASES = Object.fromEntries(
   readdirSync(folder)
     .filter((name) => name.endsWith(".tsv"))
