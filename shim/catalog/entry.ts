@@ -43,6 +43,8 @@ export interface FlagRule {
   dropped?: true;
   /** Refused, with this advice. */
   never?: string;
+  /** Makes that refusal a `protected` one: no tier may do what the flag asks. */
+  forbidden?: true;
 }
 
 /** Keyed by a flag's spellings, such as `"-n, --tail"`. `-NUM` among them lets `-50` stand for the first one. */

@@ -95,7 +95,7 @@ function faultyWords(attempts: Attempt[], furthest: Attempt): Refusal {
   const flags = faults.some(({ why }) => why === "is not an allowed flag") ? flagUsage(entry.flags).join(", ") : "";
   const message = `${entry.name}: ${listFaults(faults)}. Nearest allowed: ${clip(nearest, 300)}${flags && ` (flags: ${clip(flags, 500)})`}`;
   return refuse(
-    "catalog",
+    faults.some(({ forbidden }) => forbidden) ? "protected" : "catalog",
     message,
     ...faults.slice(0, MOST_FAULTS).flatMap(({ word }) => (word ? clip(word, 80) : [])),
   );

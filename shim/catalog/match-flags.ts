@@ -5,6 +5,7 @@ import type { FlagRule, Flags } from "./entry.ts";
 export interface Fault {
   word: string;
   why: string;
+  forbidden?: true;
 }
 
 type Listed = Pick<Flag, "spellings" | "rule">;
@@ -46,14 +47,14 @@ export function readFlagWord(word: string, next: string | undefined, table: Flag
   function add(spelling: string, attached: string | undefined): void {
     const listed = spelling === "-NUM" ? undefined : table.get(spelling);
     reading.unknown ||= !listed;
-    const { value: type, optional, never } = listed?.rule ?? {};
+    const { value: type, optional, never, forbidden } = listed?.rule ?? {};
     let value = attached;
     if (type && value === undefined && next !== undefined && (!optional || (optional === "peek" && type.test(next)))) {
       [value, reading.tookNext] = [next, true];
     }
     if (!type && value === "true") value = undefined;
     if (!listed) fault(spelling, "is not an allowed flag");
-    else if (never) fault(spelling, `is not allowed: ${never}`);
+    else if (never) reading.faults.push({ word: spelling, why: `is not allowed: ${never}`, forbidden });
     else if (!type && value !== undefined) fault(spelling, "takes no value");
     else if (type && value === undefined && !optional) fault(spelling, `needs a value: ${type.expects}`);
     else if (type && value !== undefined && !type.test(value))

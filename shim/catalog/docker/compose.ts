@@ -15,7 +15,6 @@ import {
   write,
 } from "../entry.ts";
 import { family } from "../family.ts";
-import { refuse } from "../refusal.ts";
 import { needsFlag } from "../shorthand.ts";
 import { between, count, integer, matching, oneOf, text, time } from "../values.ts";
 import { judgeProject } from "./compose-project.ts";
@@ -59,13 +58,7 @@ const tableOrJson = oneOf("table", "json");
 const atTier3: FlagRule = { tier: 3 };
 const waiting = { "--wait": toggle, "--wait-timeout": between(0, 600) };
 const stopping = { "-t, --timeout": stopSeconds };
-
-/** Listed so that the refusal says that no tier does it. */
-const losesData: FlagRule = {};
-const keepsVolumes: Definition["judge"] = (call) => {
-  const flag = call.flags.find(({ rule }) => rule === losesData)?.spelling;
-  return flag ? refuse("protected", `${flag} discards volumes, which no tier does. Leave it out.`, flag) : undefined;
-};
+const losesData: FlagRule = { never: "It discards volumes, which no tier does. Leave it out.", forbidden: true };
 
 const detaches = needsFlag(
   "--detach --wait",
@@ -171,7 +164,7 @@ export const COMPOSE = family("docker docker-compose", () => [
     },
     always: ["--no-build"],
     seconds: 300,
-    judge: (call, scope) => keepsVolumes(call, scope) ?? detaches(call),
+    judge: detaches,
     note: "Needs -d or --wait.",
     accepts: ["up -d web"],
     refuses: ["up", "up -d --build", "up -d -V"],
@@ -201,7 +194,6 @@ export const COMPOSE = family("docker docker-compose", () => [
       "--rmi": { value: text, never: "No tier removes images. Leave it out." },
     },
     seconds: 300,
-    judge: keepsVolumes,
     note: "Only for a project that compose_projects names.",
     accepts: ["down"],
     refuses: ["down -v", "down --rmi all"],

@@ -3,6 +3,7 @@ import { test } from "node:test";
 import { decide } from "../../../shim/catalog/decide.ts";
 import { allEntries, FAMILIES } from "../../../shim/catalog/entries.ts";
 import { programsOf } from "../../../shim/catalog/match.ts";
+import { flagUsage } from "../../../shim/catalog/usage.ts";
 import { RUNNERS } from "../../../shim/run/runners.ts";
 import { CASES, POLICY } from "./fixtures.ts";
 
@@ -24,6 +25,26 @@ test("each entry refuses the lines that it says it refuses", () => {
     ENTRIES.flatMap(({ refuses }) => refuses.filter((line) => judged(line).class !== "refused")),
     [],
   );
+});
+
+test("each toggle in the verb list is one that its entry accepts", () => {
+  const never = ENTRIES.flatMap(({ name, flags, accepts }) => {
+    const toggles = flagUsage(flags).flatMap((usage) => (/^\S+( \(.*\))?$/.test(usage) ? usage.split(/[| ]/)[0] : []));
+    const placings = (toggle) =>
+      accepts
+        .map((line) => line.split(" "))
+        .flatMap((words) => words.map((_, at) => words.toSpliced(at + 1, 0, toggle)));
+    const isAccepted = (toggle) => placings(toggle).some((words) => judged(words.join(" ")).entries?.includes(name));
+    return toggles.flatMap((toggle) => (isAccepted(toggle) ? [] : `${name} ${toggle}`));
+  });
+  assert.deepEqual(never, []);
+});
+
+test("a flag that discards volumes is refused as protected", () => {
+  for (const words of ["down -v", "down --volumes web", "up -dV"]) {
+    const { refusal, write } = judged(`cd /srv/app && docker compose ${words}`);
+    assert.deepEqual([refusal.kind, write], ["protected", true], words);
+  }
 });
 
 test("each entry has a name of its own, a line to accept and a line to refuse", () => {
