@@ -1,6 +1,7 @@
 // Writes docs/verbs.md from the catalog. CI fails if the committed page differs.
 import { writeFileSync } from "node:fs";
-import { describeVerbs, HEADINGS, type VerbDescription } from "../shim/catalog/describe.ts";
+import { describeVerbs, type VerbDescription } from "../shim/catalog/describe.ts";
+import { groupAlike, HEADINGS } from "../shim/catalog/format-verbs.ts";
 
 const code = (text: string): string => `\`${text.replaceAll("|", "\\|")}\``;
 const list = (items: string[]): string => items.map((item) => `\`${item}\``).join(" ");
@@ -15,23 +16,30 @@ function prefixRows(commands: VerbDescription[]): string[] {
   return [...prefixes].map((prefix) => `| ${code(prefix)} | ${flagsOf(prefix).join(" ")} |`);
 }
 
-function row({ name, usage, aliases, flags, filter, seconds, note }: VerbDescription): string {
+function commandCell({ name, usage, aliases }: VerbDescription): string {
+  const others = [
+    !usage.replace(/ [A-Z]+\b/g, "").startsWith(name) && `named ${code(name)}`,
+    aliases.length > 0 && `also ${aliases.map(code).join(", ")}`,
+  ].filter(Boolean);
+  return code(usage) + (others.length > 0 ? ` (${others.join("; ")})` : "");
+}
+
+function detailCells({ flags, filter, seconds, note }: VerbDescription): string {
+  const own = flags.filter((flag) => !isOfPrefix(flag));
   const notes = [
     note?.replaceAll("|", "\\|").replaceAll("<", "&lt;"),
-    !usage.startsWith(name) && `Named ${code(name)}.`,
-    aliases.length > 0 && `Also ${aliases.map(code).join(", ")}.`,
     filter && "A filter.",
     seconds && `Gets ${seconds} s.`,
   ];
-  return `| ${code(usage)} | ${flags
-    .filter((flag) => !isOfPrefix(flag))
-    .map(code)
-    .join(" ")} | ${notes.filter(Boolean).join(" ")} |`;
+  return `${own.map(code).join(" ")} | ${notes.filter(Boolean).join(" ")}`;
 }
 
 const verbs = describeVerbs();
 const tiers = Object.entries(HEADINGS).map(([tier, heading]) => {
-  const rows = verbs.commands.filter((command) => command.tier === Number(tier)).map(row);
+  const commands = verbs.commands.filter((command) => command.tier === Number(tier));
+  const rows = groupAlike(commands, detailCells).map(
+    ({ alike, details }) => `| ${alike.map(commandCell).join("<br>")} | ${details} |`,
+  );
   return `## ${heading}\n\n| command | flags | notes |\n|---|---|---|\n${rows.join("\n")}`;
 });
 const [reads, ...writes] = tiers;
@@ -43,6 +51,7 @@ and \`postern-shim --verbs\` prints what one host really allows. [lines.md](line
 
 \`PATH\` is read for names and sizes only, \`FILE\` for its content (inside \`read_paths\`), and \`WRITABLE\` is changed
 (inside \`write_paths\`). A filter may follow a \`|\`. A dropped flag is accepted and left out of the argv.
+A command's name, which \`disabled\` takes, is its words without the operands, unless the table gives another.
 
 ${writes.join("\n\n")}
 

@@ -1,8 +1,9 @@
 // The shim's flags for a person on the host. They only print, and a forced command never has them.
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { describeVerbs, formatVerbs, type Verbs } from "./catalog/describe.ts";
+import { describeVerbs, type Verbs } from "./catalog/describe.ts";
 import { diffVerbs } from "./catalog/diff-verbs.ts";
+import { formatVerbs } from "./catalog/format-verbs.ts";
 import { decodeSavedText, readPolicy } from "./catalog/read-policy.ts";
 import { failureOf } from "./paths/open.ts";
 import { grantFor, loadPolicy, POLICY_PATH } from "./policy.ts";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { formatVerbs } from "../../shim/catalog/describe.ts";
 import { diffVerbs } from "../../shim/catalog/diff-verbs.ts";
+import { formatVerbs } from "../../shim/catalog/format-verbs.ts";
 import { loadPolicy, verbs } from "../check.ts";
 import { UsageError } from "../errors.ts";
 import { printable } from "../printable.ts";

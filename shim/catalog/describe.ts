@@ -1,4 +1,4 @@
-// All that a key can do, as data and as text.
+// All that a key can do, as data.
 import { DEFAULT_READ_PATHS } from "./default-read-paths.ts";
 import { allEntries } from "./entries.ts";
 import type { Entry } from "./entry.ts";
@@ -107,31 +107,4 @@ export function describeVerbs(policy?: Policy): Verbs {
       never_started_or_stopped: NEVER_CONTROLLED,
     },
   };
-}
-
-export const HEADINGS: Record<number, string> = { 1: "Reads (tier 1)", 2: "Writes (tier 2)", 3: "Writes (tier 3)" };
-
-function formatCommand({ usage, aliases, flags, filter, seconds, note, runs }: VerbDescription): string[] {
-  const details = [
-    flags.join(", "),
-    aliases.length > 0 && `also: ${aliases.join(", ")}`,
-    runs && `runs: ${runs}`,
-    [note, filter && "May follow a |.", seconds && `Gets ${seconds} s.`].filter(Boolean).join(" "),
-  ];
-  return [`  ${usage}`, ...details.flatMap((detail) => (detail ? `      ${detail}` : []))];
-}
-
-export function formatVerbs(verbs: Verbs): string {
-  const lists = (record: Record<string, string[]>): string[] =>
-    Object.entries(record).map(([name, items]) => `  ${name}: ${items.join(" ") || "(none)"}`);
-  const tiers = Object.entries(HEADINGS).map(([tier, heading]) => [
-    heading,
-    ...verbs.commands.filter((command) => command.tier === Number(tier)).flatMap(formatCommand),
-  ]);
-  const sections = [
-    ...tiers.filter((lines) => lines.length > 1),
-    ["Scope", ...lists(verbs.scope)],
-    ["Protected, whatever the policy says", ...lists(verbs.protected)],
-  ];
-  return `${sections.map((lines) => lines.join("\n")).join("\n\n")}\n`;
 }

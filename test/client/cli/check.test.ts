@@ -48,3 +48,19 @@ test("verbs prints the commands and the protected list, and --diff only what was
     "+ write (tier 3): docker pull IMAGE",
   ]);
 });
+
+test("the text list shows every command once, above its own flags and no others", async () => {
+  const { commands } = JSON.parse((await postern("verbs", "--json")).stdout);
+  const text = (await postern("verbs")).stdout.split("\nScope\n")[0];
+  const shown = [...text.matchAll(/((?:^ {2}\S.*\n)+)((?:^ {6}.*\n)+)/gm)].flatMap(([, usages, details]) =>
+    usages
+      .trimEnd()
+      .split("\n")
+      .map((line) => [line.trim().split("   ")[0], details.split("\n")[0].trim()]),
+  );
+  assert.equal(shown.length, commands.length);
+  for (const [at, { usage, flags }] of commands.toSorted((a, b) => a.tier - b.tier).entries()) {
+    const [shownUsage, firstDetail] = shown[at];
+    assert.deepEqual([shownUsage, /^-|: -/.test(firstDetail) ? firstDetail : ""], [usage, flags.join(", ")]);
+  }
+});
