@@ -107,7 +107,7 @@ const list = (names: string): string[] => names.split(" ");
 
 export const GLUE_ADVICE: Advice[] = [
   {
-    commands: list("for while until if case do then else fi done { } [[ ! xargs watch parallel"),
+    commands: list("for while until if case do then else fi done { } ! xargs watch parallel"),
     kind: "catalog",
     advice: "loops and conditions need a shell. Use && and ||, name several operands, or send the lines with --batch",
   },
@@ -117,6 +117,7 @@ export const GLUE_ADVICE: Advice[] = [
     advice:
       "the host runs no shell or script. Send the commands themselves, several with --batch, and process their output locally",
   },
+  { commands: ["[["], kind: "catalog", advice: "use single brackets, one test in each: [ -f FILE ] && [ -s FILE ]" },
   { commands: ["type", "command -V", "whereis"], kind: "catalog", advice: "use which NAME" },
   {
     commands: list("env printenv export set unset"),

@@ -39,6 +39,7 @@ test("a refusal leads to a form that works, and blames no innocent word", () => 
     "docker manifest inspect web": /Nearest allowed: .*docker ps\|logs\|.*\|compose\|exec\.$/,
     "systemctl force-reload nginx": /Nearest allowed: systemctl, systemctl status\|.*\|reload\|/,
     "apt-get upgrade -y": /Add -s/,
+    "[[ -f /srv/app/compose.yaml ]] && echo yes": /single brackets.*\[ -f FILE \]/,
     "ls -C /var/log/*.gz": /Nearest allowed: ls \/var\/log\/\*\.gz /,
     "umount /mnt/nas": /takes a person/,
     "cd /srv/other && docker compose down": /nothing could bring it up again/,
