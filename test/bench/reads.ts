@@ -116,8 +116,10 @@ export async function* shimStart(_lab: Lab, _fleet: Fleet, [host]: Host[]): Asyn
     const [kilobytes, start, end] = stderr.trim().split(/\s+/).map(Number);
     return { ms: (end - start) * 1000, megabytes: kilobytes / 1024 };
   };
-  const bare =
-    'require("child_process").spawn("/usr/bin/uptime").stdout.on("data", (out) => require("fs").writeSync(1, out))';
+  // The least that a shim in Node can do: tell syslog, and run the command.
+  const bare = `const { spawn } = require("child_process");
+    spawn("/usr/bin/logger", ["uptime"], { stdio: "ignore" });
+    spawn("/usr/bin/uptime").stdout.on("data", (out) => require("fs").writeSync(1, out));`;
   await host.sh(`echo ${shellQuote(bare)} > /root/bare.cjs`);
   const { ours, empty, floor } = await race(51, {
     ours: inside(`${SHIM_PATH} --key agent`, showsUptime),
@@ -132,5 +134,5 @@ export async function* shimStart(_lab: Lab, _fleet: Fleet, [host]: Host[]): Asyn
     theirs: empty,
     target: { text: "at most 1.5×", met: ours.ms <= 1.5 * empty.ms },
   };
-  yield faster(work, "a one-line Node script that starts `uptime`", ours, floor);
+  yield faster(work, "a Node script that only starts `logger` and `uptime`", ours, floor);
 }
