@@ -8,7 +8,7 @@ import type { Context, Io } from "./run/runner.ts";
 import { send } from "./run/streams.ts";
 
 const FIXED_PATH = ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin", "/snap/bin"];
-const NOT_FOUND = 127;
+export const NOT_FOUND = 127;
 const NOT_RUNNABLE = 126;
 const MOST_BYTES = 512 * 1024 * 1024;
 const BOUNDS = [`--data=${MOST_BYTES}`, `--fsize=${MOST_BYTES}`, "--core=0"];

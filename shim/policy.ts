@@ -1,16 +1,15 @@
 // Loads the host's policy, and works out what one key may do under it.
-import { closeSync, fstatSync, openSync, readFileSync, type Stats, statSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readFileSync, statSync } from "node:fs";
 import { dirname, isAbsolute } from "node:path";
 import { DEFAULTS, operatorCouldAdd, type Policy } from "./catalog/policy-schema.ts";
 import { decodeSavedText, readPolicy } from "./catalog/read-policy.ts";
 import { type Refusal, refuse } from "./catalog/refusal.ts";
+import { onlyRootWrites } from "./paths/ownership.ts";
 
 export const POLICY_PATH = "/etc/postern/policy.json";
 
 export type HostPolicy =
   { state: "ok" | "missing"; policy: Policy } | { state: "invalid"; policy: Policy; problem: string };
-
-const onlyRootWrites = ({ uid, mode }: Stats): boolean => uid === 0 && (mode & 0o022) === 0;
 
 export function loadPolicy(path = POLICY_PATH): HostPolicy {
   const invalid = (problem: string): HostPolicy => ({ state: "invalid", policy: {}, problem });

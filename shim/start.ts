@@ -13,19 +13,17 @@ import {
   writeFileSync,
 } from "node:fs";
 import { Script } from "node:vm";
+import { onlyRootWrites } from "./paths/ownership.ts";
 
 const CACHE_FOLDER = "/var/cache/postern";
 const CACHE = `${CACHE_FOLDER}/shim.v8`;
 
-const onlyRootWrites = (path: string): boolean => {
-  const { uid, mode } = lstatSync(path);
-  return uid === 0 && (mode & 0o022) === 0;
-};
+const isRootsOwn = (path: string): boolean => onlyRootWrites(lstatSync(path));
 
 /** The cache is code, so it counts only if root made it, and made it from this very file. */
 function readCache(stamp: string): Buffer | undefined {
   try {
-    if (!["/var/cache", CACHE_FOLDER, CACHE].every(onlyRootWrites)) return undefined;
+    if (!["/var/cache", CACHE_FOLDER, CACHE].every(isRootsOwn)) return undefined;
     const cache = readFileSync(CACHE);
     return cache.toString("latin1", 0, stamp.length) === stamp ? cache.subarray(stamp.length) : undefined;
   } catch {
@@ -37,7 +35,7 @@ function writeCache(stamp: string, script: Script): void {
   const draft = `${CACHE}.${process.pid}`;
   try {
     mkdirSync(CACHE_FOLDER, { recursive: true, mode: 0o755 });
-    if (!["/var/cache", CACHE_FOLDER].every(onlyRootWrites)) return;
+    if (!["/var/cache", CACHE_FOLDER].every(isRootsOwn)) return;
     const descriptor = openSync(draft, "w", 0o644);
     try {
       writeFileSync(descriptor, Buffer.concat([Buffer.from(stamp), script.createCachedData()]));

@@ -1,5 +1,7 @@
+import { wordsOf } from "./shorthand.ts";
+
 /** Where contents may be read on every host. The policy's `read_paths` and `write_paths` add to it. */
-export const DEFAULT_READ_PATHS = `
+export const DEFAULT_READ_PATHS = wordsOf(`
   /var/log /srv /opt
 
   /etc/nginx /etc/apache2 /etc/httpd /etc/caddy /etc/haproxy /etc/traefik /etc/docker/daemon.json /etc/systemd
@@ -28,6 +30,4 @@ export const DEFAULT_READ_PATHS = `
   /sys/devices/system/cpu /sys/kernel/mm /sys/module/zfs/parameters
   /sys/devices/**/thermal /sys/devices/**/hwmon /sys/devices/**/net /sys/devices/**/power_supply /sys/devices/**/block
   /sys/devices/**/nvme
-`
-  .trim()
-  .split(/\s+/);
+`);

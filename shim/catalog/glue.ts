@@ -3,6 +3,7 @@
 import { type Advice, any, type Grammar, optional, read, some, toggles, type ValueType } from "./entry.ts";
 import { family } from "./family.ts";
 import { LAST_STATUS } from "./parse-line.ts";
+import { wordsOf } from "./shorthand.ts";
 import { between, matching, name, namePath, oneOf, secondsIn, text } from "./values.ts";
 
 const MOST_SLEEP_SECONDS = 120;
@@ -103,16 +104,16 @@ export const GLUE = family("cd pwd true : false exit echo printf test [ sleep wh
   }),
 ]);
 
-const list = (names: string): string[] => names.split(" ");
-
 export const GLUE_ADVICE: Advice[] = [
   {
-    commands: list("for while until if case do then else fi done { } ! xargs watch parallel"),
+    commands: wordsOf("for while until if case do then else fi done { } ! xargs watch parallel"),
     kind: "catalog",
     advice: "loops and conditions need a shell. Use && and ||, name several operands, or send the lines with --batch",
   },
   {
-    commands: list("sh bash dash zsh ash fish su eval exec source . python python3 perl ruby node php nohup time nice"),
+    commands: wordsOf(
+      "sh bash dash zsh ash fish su eval exec source . python python3 perl ruby node php nohup time nice",
+    ),
     kind: "catalog",
     advice:
       "the host runs no shell or script. Send the commands themselves, several with --batch, and process their output locally",
@@ -120,17 +121,17 @@ export const GLUE_ADVICE: Advice[] = [
   { commands: ["[["], kind: "catalog", advice: "use single brackets, one test in each: [ -f FILE ] && [ -s FILE ]" },
   { commands: ["type", "command -V", "whereis"], kind: "catalog", advice: "use which NAME" },
   {
-    commands: list("env printenv export set unset"),
+    commands: wordsOf("env printenv export set unset"),
     kind: "catalog",
     advice: "there are no variables, and environments hold secrets",
   },
   {
-    commands: list("less more vi vim nano view"),
+    commands: wordsOf("less more vi vim nano view"),
     kind: "catalog",
     advice: "nothing is interactive. Use cat, head or tail, and postern put to edit",
   },
   {
-    commands: list("tee dd cp mv scp rsync"),
+    commands: wordsOf("tee dd cp mv scp rsync"),
     kind: "catalog",
     advice: "files move only with postern get and postern put",
   },

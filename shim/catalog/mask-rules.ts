@@ -1,4 +1,5 @@
 // What the mask takes for a secret: a value behind a telling name, or one of a known shape.
+import { wordsOf } from "./shorthand.ts";
 
 export interface Rule {
   /** Quick to search for, and in every line that the pattern matches. */
@@ -104,9 +105,11 @@ export const RULES: Rule[] = [
 ];
 
 /** Every clue holds one of these. */
-export const STEMS =
-  "pass pw secret token cred psk key salt auth cookie bearer identified :// webhooks slack telegram mysql mariadb redis-cli curl " +
-  "ghp_ gho_ ghu_ ghs_ ghr_ github_pat glpat xox sk- sk_ hvs. aiza akia asia .eyj $";
+export const STEMS = wordsOf(`
+  pass pw secret token cred psk key salt auth cookie bearer identified :// webhooks slack
+  telegram mysql mariadb redis-cli curl
+  ghp_ gho_ ghu_ ghs_ ghr_ github_pat glpat xox sk- sk_ hvs. aiza akia asia .eyj $
+`);
 
 /** Values that say only how something is set. */
 export const NO_SECRET =

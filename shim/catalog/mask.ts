@@ -37,7 +37,7 @@ function maskLine(line: string): string {
 /** For a short text, this costs less than compiling the search. */
 function isPlain(text: string): boolean {
   const lower = text.toLowerCase();
-  return !STEMS.split(" ").some((stem) => lower.includes(stem));
+  return !STEMS.some((stem) => lower.includes(stem));
 }
 
 function maskWords(text: string): string {

@@ -1,16 +1,15 @@
 // The protected list, which outranks any policy. A pattern covers all that lies under it. One that does not start
 // with a slash matches at any depth.
-
-const words = (list: string): string[] => list.trim().split(/\s+/);
+import { wordsOf } from "./shorthand.ts";
 
 /** Not even the names in these are listed. */
-export const SECRET_FOLDERS = words(`
+export const SECRET_FOLDERS = wordsOf(`
   .ssh .gnupg .aws .azure .kube .password-store .config/gcloud .config/sops
   /etc/ssl/private /etc/pki/tls/private /etc/dropbear /etc/wireguard /etc/credstore* /etc/letsencrypt/keys
   /etc/letsencrypt/accounts /etc/pve/priv /run/secrets /run/credentials /var/lib/tailscale /var/lib/postern
 `);
 
-export const NEVER_READ = words(`
+export const NEVER_READ = wordsOf(`
   id_rsa* id_dsa* id_ecdsa* id_ed25519* ssh_host_*_key *.key *[-_.]key.pem key.pem privkey* private*.pem
   *.p12 *.pfx *.jks *.keystore *.kdbx *.ppk *.keytab *.p8 *.key.* *.key~ *.keys dropbear_*_host_key acme*.json *.tfstate
   shadow shadow[-.]* gshadow gshadow[-.]* /etc/security/opasswd htpasswd *.htpasswd .htpasswd[-_.]*
@@ -23,7 +22,7 @@ export const NEVER_READ = words(`
 `);
 
 /** Besides all that is never read, and besides the folders that hold these. */
-export const NEVER_WRITTEN = words(`
+export const NEVER_WRITTEN = wordsOf(`
   authorized_keys* /root/.ssh /home/*/.ssh /etc/ssh /etc/sudo* /etc/doas.conf /etc/pam.* /etc/security /etc/polkit-1
   /etc/passwd* /etc/group* /etc/sub[ug]id /etc/nsswitch.conf /etc/login.defs /etc/shells /etc/fail2ban
   /etc/cron* /etc/anacrontab /var/spool/cron /var/spool/at* /etc/logrotate.* /etc/update-motd.d
@@ -44,7 +43,7 @@ export const NEVER_WRITTEN = words(`
 `);
 
 /** Unit names, without their suffix. Only a .service or a .timer is ever started or stopped. */
-export const NEVER_CONTROLLED = words(`
+export const NEVER_CONTROLLED = wordsOf(`
   ssh sshd ssh@* sshd@* ssh-* sshd-* dropbear* *tailscaled postern*
   network networking network-* NetworkManager* systemd-networkd* ifup* dhcpcd* dhclient* wpa_supplicant* iwd connman
   netplan* wg-quick* openvpn* zerotier* nftables iptables ip6tables netfilter-persistent firewalld ufw

@@ -1,6 +1,7 @@
 // What the Docker client is told. It takes nothing from the account that runs it.
 import { statSync } from "node:fs";
 import type { Policy } from "../../catalog/policy-schema.ts";
+import { onlyRootWrites } from "../../paths/ownership.ts";
 
 /** Need not exist. Registry logins for pulls go here: `docker --config /etc/postern/docker login`. */
 export const CONFIG_FOLDER = "/etc/postern/docker";
@@ -17,7 +18,7 @@ export function dockerSocket(policy: Policy): string {
 export function dockerConfigFolder(): string {
   try {
     const folder = statSync(CONFIG_FOLDER, { throwIfNoEntry: false });
-    return folder?.uid === 0 && (folder.mode & 0o022) === 0 ? CONFIG_FOLDER : NO_FOLDER;
+    return folder && onlyRootWrites(folder) ? CONFIG_FOLDER : NO_FOLDER;
   } catch {
     return NO_FOLDER;
   }

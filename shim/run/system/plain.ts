@@ -1,6 +1,6 @@
 // Runners that start the argv as it is, and add a working folder or a hint.
 import { buildArgv, type Call } from "../../catalog/call.ts";
-import { isRoot, runProgram } from "../../exec.ts";
+import { isRoot, NOT_FOUND, runProgram } from "../../exec.ts";
 import type { Context, Runner } from "../runner.ts";
 
 export function hintAtSudo(call: Call, context: Context): void {
@@ -15,8 +15,6 @@ export const seesLess: Runner = {
     return runProgram(buildArgv(call), io);
   },
 };
-
-const NOT_FOUND = 127;
 
 export const needsRoot: Runner = {
   async run(call, io) {

@@ -1,6 +1,7 @@
 // Masks what a unit hands to its process: the environment, inline credentials and inline input.
 
-const MASK = "[masked]";
+import { MASK } from "../../protocol.ts";
+
 const SECRET_SETTING = /^([\s#;]*(Environment|SetCredential\w*|StandardInput(?:Text|Data))\s*=)(.*)$/s;
 const ASSIGNMENT = /^(["']?)([A-Za-z_]\w*)=/;
 
