@@ -3,7 +3,8 @@ import { closeSync, fdatasyncSync, fstatSync, openSync, writeFileSync } from "no
 import type { Settings } from "../config/settings.ts";
 import { type HeldLock, LockLost, withFileLock } from "../storage/index.ts";
 import { blankOut, settleBatch } from "./chain-write.ts";
-import { advance, catchUp, type Head, logPath, prepareHead, readHead } from "./head.ts";
+import { advance, catchUp, type Head, logPath } from "./head.ts";
+import { isOwn, readHead, writeHead } from "./head-file.ts";
 import { readChunk } from "./lines.ts";
 import { type AuditRecord, type Entry, seal, signedBy } from "./record.ts";
 import { blockOldRetention, dropExpired, type OpenLog } from "./retention.ts";
@@ -42,11 +43,9 @@ function recover(fd: number, lock: HeldLock, settings: Settings): { head: Head; 
     blankOut(logPath(settings), tornAt, torn);
     details.push("dropped the unfinished line of a client that was stopped");
   }
-  // So that a client killed during the very first append does not look like a lost head.
-  if (!stored && head.size === 0) {
-    const commit = prepareHead(lock, settings, head);
-    commit();
-  }
+  // The head takes its room first, so a full disk mostly shows before the log is touched. And a client that is killed
+  // during the very first append does not look like a lost head.
+  if (stored ? !isOwn(stored) : head.size === 0) writeHead(lock, settings, head);
   return { head, repairs: details.map((detail) => ({ event: "repair", ...signedBy(settings.actor), detail })) };
 }
 
@@ -71,14 +70,12 @@ function writeBatch({ fd, head, lock }: OpenLog, batch: AuditRecord[], settings:
   const lines = batch.map((record) => `${JSON.stringify(record)}\n`);
   const bytes = Buffer.from((needsNewline ? "\n" : "") + lines.join(""));
   head.size += bytes.length;
-  // The head takes its room first, so a full disk mostly shows before the log is touched.
-  const commitHead = prepareHead(lock, settings, head);
   if (!lock.isOpen() || fstatSync(fd).size !== start) throw new LockLost();
   writeFileSync(fd, bytes);
   if (durable) fdatasyncSync(fd);
   if (!fstatSync(fd).isFile()) throw new Error("it is not a regular file");
   if (!readChunk(fd, start, head.size).equals(bytes)) throw new LockLost();
-  commitHead();
+  writeHead(lock, settings, head);
 }
 
 /** `compose` sees the log's state under the lock, and may run more than once. Rejects where the log can't be written. */

@@ -1,21 +1,10 @@
 // The head is what the log adds up to, kept in a small file beside it. With it an append reads only the log's last
 // bytes, and a cut tail shows. It is written after the log, so it may lag and never leads.
-import { fstatSync, readFileSync } from "node:fs";
+import { fstatSync } from "node:fs";
 import { join } from "node:path";
 import type { Settings } from "../config/settings.ts";
-import { errorCode, type HeldLock } from "../storage/index.ts";
 import { linesForward, readChunk } from "./lines.ts";
-import {
-  AUDIT_VERSION,
-  type AuditRecord,
-  CHAIN_START,
-  follows,
-  isIntact,
-  type Link,
-  parseRecord,
-  rejectNewerVersion,
-  withHash,
-} from "./record.ts";
+import { type AuditRecord, CHAIN_START, follows, type Link, parseRecord } from "./record.ts";
 import { applyToLocks, type LockState } from "./strikes.ts";
 
 export interface Head extends LockState {
@@ -28,41 +17,16 @@ export interface Head extends LockState {
   pending: AuditRecord[];
   /** The day on which retention last looked at the log. */
   tidiedOn?: number;
+  /** The process that made the head's file. */
+  writer?: string;
 }
 
 export function logPath(settings: Settings): string {
   return join(settings.stateDir, "audit.jsonl");
 }
 
-export function headPath(settings: Settings): string {
-  return join(settings.stateDir, "audit.head.json");
-}
-
 export function emptyHead(): Head {
   return { last: CHAIN_START, size: 0, oldest: null, pending: [], strikes: [], locks: [] };
-}
-
-/** Undefined where the file is missing or damaged. */
-export function readHead(settings: Settings): Head | undefined {
-  let text: string;
-  try {
-    text = readFileSync(headPath(settings), "utf8");
-  } catch (error) {
-    if (errorCode(error) === "ENOENT") return undefined;
-    throw error;
-  }
-  rejectNewerVersion(text);
-  try {
-    return isIntact(text) ? JSON.parse(text).head : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** The function returned puts it in place. Not flushed to disk: a lost head is built again from the log. */
-export function prepareHead(lock: HeldLock, settings: Settings, head: Head): () => void {
-  const text = `${JSON.stringify(withHash({ version: AUDIT_VERSION, head }))}\n`;
-  return lock.prepare(headPath(settings), text, { durable: false });
 }
 
 export function advance(head: Head, record: AuditRecord, settings: Settings): void {

@@ -32,14 +32,16 @@ export function openAudit(settings: Settings, onLock?: (detail: string) => Promi
     }
   }
 
-  // Events that come while an append is under way share the next one, so 500 hosts don't take 500 turns at the lock.
+  // Events that come in one turn of the event loop, or while an append is under way, share an append. So 500 hosts
+  // don't take 500 turns at the lock.
   let waiting: Entry[] | undefined;
   let latest = Promise.resolve();
   function enqueue(entries: Entry[]): Promise<void> {
     if (!waiting) {
       const batch: Entry[] = [];
       waiting = batch;
-      latest = latest.then(() => {
+      latest = latest.then(async () => {
+        await new Promise((resolve) => setImmediate(resolve));
         waiting = undefined;
         return appendOrWarn(batch, { tidy: batch.some(({ event }) => event === "probe" || event === "write") });
       });

@@ -4,7 +4,8 @@ import { lstatSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import type { Settings } from "../config/settings.ts";
 import { describeFileError, type HeldLock, LockLost } from "../storage/index.ts";
 import { confirmedDay, DAY_MS, dayOf } from "./confirmed-day.ts";
-import { advance, type Head, logPath, prepareHead } from "./head.ts";
+import { advance, type Head, logPath } from "./head.ts";
+import { writeHead } from "./head-file.ts";
 import { linesForward, readChunk } from "./lines.ts";
 import { isIntact, parseRecord, seal, signedBy } from "./record.ts";
 
@@ -68,8 +69,7 @@ export function dropExpired(log: OpenLog, settings: Settings): void {
     const expiry = (confirmedDay(fd, head.size, today) - retentionDays) * DAY_MS;
     const cut = findCut(log, expiry, today);
     if (cut.offset > 0) replaceLog(log, cut, settings);
-    const commit = prepareHead(lock, settings, { ...head, oldest: cut.oldest ?? head.oldest, tidiedOn: today });
-    commit();
+    writeHead(lock, settings, { ...head, oldest: cut.oldest ?? head.oldest, tidiedOn: today });
   } catch (error) {
     // The client that took the lock over, or the next one, does the work.
     if (error instanceof LockLost) return;

@@ -1,6 +1,7 @@
 import { closeSync, fstatSync } from "node:fs";
 import type { Settings } from "../config/settings.ts";
-import { type Head, headPath, logPath, readHead } from "./head.ts";
+import { type Head, logPath } from "./head.ts";
+import { headPath, readHead } from "./head-file.ts";
 import { type Line, linesForward, openIfPresent } from "./lines.ts";
 import { unreadableLog } from "./query.ts";
 import { type AuditRecord, CHAIN_START, follows, isIntact, type Link, parseRecord } from "./record.ts";

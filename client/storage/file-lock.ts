@@ -75,7 +75,7 @@ async function holding<T>(link: string, work: Work<T>, options: LockOptions = {}
 }
 
 async function acquire(link: string, self: string, options: LockOptions): Promise<void> {
-  makePrivateDir(dirname(link));
+  if (!fs.existsSync(`${dirname(link)}/`)) makePrivateDir(dirname(link));
   // The sum of the pauses, and no clock: a waiter that was itself stopped for an hour must not give up on waking.
   let waitedMs = 0;
   let turn = { holder: "", startedMs: 0 };
@@ -131,7 +131,10 @@ function isDead(holder: string): boolean {
   }
 }
 
+let ownSpace: string | undefined;
+
 /** Containers may share a volume, and a process id means something only in its own namespace. */
 function processSpace(): string {
-  return `${hostname().slice(0, 24)}:${readLink("/proc/self/ns/pid")?.replace(/\D/g, "") ?? ""}`;
+  ownSpace ??= `${hostname().slice(0, 24)}:${readLink("/proc/self/ns/pid")?.replace(/\D/g, "") ?? ""}`;
+  return ownSpace;
 }

@@ -3,7 +3,7 @@ import { rmSync } from "node:fs";
 import { Readable } from "node:stream";
 import { test } from "node:test";
 import { auditedRefusal } from "../../../client/access/run/job.ts";
-import { headPath } from "../../../client/audit/head.ts";
+import { headPath } from "../../../client/audit/head-file.ts";
 import { checkLock, unlock } from "../../../client/audit/lockout.ts";
 import { replaceFile } from "../../../shim/guard/paths/replace-file.ts";
 import { withTarget } from "../../../shim/guard/paths/target.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { appendFileSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { headPath } from "../../../client/audit/head.ts";
+import { headPath } from "../../../client/audit/head-file.ts";
 import { openAudit } from "../../../client/audit/log.ts";
 import { tidyAudit } from "../../../client/audit/query.ts";
 import { withHash } from "../../../client/audit/record.ts";
