@@ -9,13 +9,16 @@ import { readChunk } from "./lines.ts";
 import { type AuditRecord, type Entry, seal, signedBy } from "./record.ts";
 import { blockOldRetention, dropExpired, type OpenLog } from "./retention.ts";
 import { describeSubject, lockEarnedBy } from "./strikes.ts";
+import { updateIndex } from "./time-index.ts";
 
 const PENDING_MILLISECONDS = 10 * 60 * 1000;
+/** An append indexes no more than this, so that a long log without an index holds nobody up. */
+const INDEXED_AT_ONCE_BYTES = 16 * 1024 * 1024;
 
 export interface AppendOptions {
   /** Returns only once the records are on disk. */
   durable?: boolean;
-  /** Also drops expired records. That copies the log about once a day, so a read never asks for it. */
+  /** Also drops expired records, which copies the log about once a day, and extends the index. A read never asks for it. */
   tidy?: boolean;
 }
 
@@ -97,7 +100,10 @@ export function append(
       upkeep = chain([...repairs, ...abandonedWrites(head)], head, settings);
       records = chain(compose(head), head, settings);
       writeBatch({ fd, head, lock }, [...upkeep, ...records], settings, options.durable);
-      if (options.tidy) dropExpired({ fd, head, lock }, settings);
+      if (options.tidy) {
+        updateIndex(fd, settings, { maxBytes: INDEXED_AT_ONCE_BYTES });
+        dropExpired({ fd, head, lock }, settings);
+      }
       return records;
     } finally {
       closeSync(fd);

@@ -15,7 +15,7 @@ export function dayOf(time: number): number {
 export function confirmedDay(fd: number, size: number, today: number): number {
   let earliest = today;
   let daysOfUse = 0;
-  for (const line of linesBackward(fd, size)) {
+  for (const line of linesBackward(fd, 0, size)) {
     const day = dayOf(Date.parse(/"time":"([^"]+)"/.exec(line)?.[1] ?? ""));
     if (day < earliest) {
       earliest = day;

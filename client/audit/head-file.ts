@@ -1,11 +1,11 @@
 // The head on disk. Replacing a file costs ten times the rest of an append, so a process overwrites a head file that
 // it made itself. Every other process replaces that file before it changes it. A client that lost its lock thus
 // writes only to a file that is gone, or that is about to go.
-import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
+import { closeSync, openSync, readFileSync, statSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import type { Settings } from "../config/settings.ts";
 import { errorCode, type HeldLock, LockLost } from "../storage/index.ts";
-import type { Head } from "./head.ts";
+import { type Head, logPath } from "./head.ts";
 import { readChunk } from "./lines.ts";
 import { AUDIT_VERSION, isIntact, rejectNewerVersion, withHash } from "./record.ts";
 
@@ -73,7 +73,9 @@ function openIfWritable(path: string): number | undefined {
 /** Throws LockLost unless the lock was held all along. Not flushed to disk: a lost head is built again from the log. */
 export function writeHead(lock: HeldLock, settings: Settings, head: Head): void {
   const path = headPath(settings);
-  const text = `${JSON.stringify(withHash({ version: AUDIT_VERSION, head: { ...head, writer: THIS_PROCESS } }))}\n`;
+  const { size, ctimeMs } = statSync(logPath(settings));
+  const stamped: Head = { ...head, writer: THIS_PROCESS, seen: { size, ctimeMs } };
+  const text = `${JSON.stringify(withHash({ version: AUDIT_VERSION, head: stamped }))}\n`;
   const bytes = Buffer.alloc(Math.max(PAGE_BYTES, Buffer.byteLength(text)), " ");
   bytes.write(text);
   if (bytes.length === PAGE_BYTES && overwrite(lock, path, bytes)) return;

@@ -19,6 +19,10 @@ export interface Head extends LockState {
   tidiedOn?: number;
   /** The process that made the head's file. */
   writer?: string;
+  /** The log's file when the head was written. Postern 0.1.0 hands this and `editedAt` on unchanged. */
+  seen?: { size: number; ctimeMs: number };
+  /** See `lastEdit`. */
+  editedAt?: number;
 }
 
 export function logPath(settings: Settings): string {
@@ -43,12 +47,21 @@ function endsAsRemembered(fd: number, head: Head): boolean {
   return readChunk(fd, Math.max(0, head.size - ending.length), head.size).toString() === ending;
 }
 
+/** A mark that stays the same while the log is only appended to, and changes when anything else is done to it. */
+export function lastEdit(fd: number, head: Head | undefined): number {
+  const { size, ctimeMs } = fstatSync(fd);
+  if (!head || !endsAsRemembered(fd, head)) return ctimeMs;
+  const isChangedInPlace = size === head.seen?.size && ctimeMs !== head.seen.ctimeMs;
+  return isChangedInPlace ? ctimeMs : (head.editedAt ?? 0);
+}
+
 /**
  * Brings a head up to the log's end. After a cut or an edit the head keeps its own last link, so the gap stays in the
  * chain for good. `tornAt` is where the unfinished line of a client that was killed starts.
  */
 export function catchUp(fd: number, stored: Head | undefined, settings: Settings): { head: Head; tornAt?: number } {
   const head = stored ?? emptyHead();
+  head.editedAt = lastEdit(fd, stored);
   const { size } = fstatSync(fd);
   const inPlace = endsAsRemembered(fd, head);
   for (const line of linesForward(fd, inPlace ? head.size : 0, size)) {

@@ -32,10 +32,10 @@ export function* linesForward(fd: number, from: number, to: number): Generator<L
   if (rest.length > 0) yield { text: rest.toString(), start, whole: false };
 }
 
-export function* linesBackward(fd: number, size: number): Generator<string> {
+export function* linesBackward(fd: number, from: number, to: number): Generator<string> {
   let rest: Buffer = Buffer.alloc(0);
-  for (let position = size; position > 0; position -= CHUNK_BYTES) {
-    rest = Buffer.concat([readChunk(fd, Math.max(0, position - CHUNK_BYTES), position), rest]);
+  for (let position = to; position > from; position -= CHUNK_BYTES) {
+    rest = Buffer.concat([readChunk(fd, Math.max(from, position - CHUNK_BYTES), position), rest]);
     for (let start = rest.lastIndexOf(NEWLINE); start !== -1; start = rest.lastIndexOf(NEWLINE)) {
       yield rest.toString("utf8", start + 1);
       rest = rest.subarray(0, start);

@@ -7,6 +7,7 @@ import { append } from "./append.ts";
 import { logPath } from "./head.ts";
 import { linesBackward, linesForward, openIfPresent } from "./lines.ts";
 import { type AuditRecord, outcomeOf, parseRecord } from "./record.ts";
+import { type Span, spansBetween } from "./time-index.ts";
 
 export interface AuditFilter {
   host?: string;
@@ -52,15 +53,22 @@ function matches(record: AuditRecord, filter: AuditFilter): boolean {
   );
 }
 
+function spansFor(fd: number, settings: Settings, { since, until }: AuditFilter): Span[] {
+  if (!since && !until) return [{ start: 0, end: fstatSync(fd).size }];
+  return spansBetween(fd, settings, since?.getTime(), until?.getTime());
+}
+
 function* scan(settings: Settings, filter: AuditFilter, order: "oldest" | "newest"): Generator<AuditRecord> {
   let fd: number | undefined;
   try {
     fd = openIfPresent(logPath(settings));
     if (fd === undefined) return;
-    const { size } = fstatSync(fd);
-    for (const line of order === "oldest" ? linesForward(fd, 0, size) : linesBackward(fd, size)) {
-      const record = parseRecord(typeof line === "string" ? line : line.text);
-      if (record && matches(record, filter)) yield record;
+    const spans = spansFor(fd, settings, filter);
+    for (const { start, end } of order === "oldest" ? spans : spans.reverse()) {
+      for (const line of (order === "oldest" ? linesForward : linesBackward)(fd, start, end)) {
+        const record = parseRecord(typeof line === "string" ? line : line.text);
+        if (record && matches(record, filter)) yield record;
+      }
     }
   } catch (error) {
     throw unreadableLog(settings, error);
@@ -74,12 +82,11 @@ export function readAudit(settings: Settings, filter: AuditFilter = {}): Iterabl
   return scan(settings, filter, "oldest");
 }
 
-/** The last `count` matching records, oldest first. It reads from the log's end, and no further than it must. */
+/** The last `count` (above 0) matching records, oldest first. It reads from the log's end, and no further than it must. */
 export function recentRecords(settings: Settings, count: number, filter: AuditFilter = {}): AuditRecord[] {
   const records: AuditRecord[] = [];
   for (const record of scan(settings, filter, "newest")) {
-    if (records.length >= count) break;
-    records.push(record);
+    if (records.push(record) >= count) break;
   }
   return records.reverse();
 }

@@ -8,6 +8,7 @@ import { advance, type Head, logPath } from "./head.ts";
 import { writeHead } from "./head-file.ts";
 import { linesForward, readChunk } from "./lines.ts";
 import { isIntact, parseRecord, seal, signedBy } from "./record.ts";
+import { shiftIndex } from "./time-index.ts";
 
 const COPY_BYTES = 1024 * 1024;
 
@@ -53,6 +54,7 @@ function replaceLog({ fd, head, lock }: OpenLog, cut: Cut, settings: Settings): 
     writeFileSync(copy, line);
   });
   commit();
+  shiftIndex(fd, settings, head.editedAt ?? 0, cut.offset);
   head.size += Buffer.byteLength(line) - cut.offset;
   advance(head, record, settings);
 }

@@ -10,6 +10,8 @@ import type { Settings } from "../config/settings.ts";
 import { type SettingsFlags, settingsFrom } from "./options.ts";
 import { formatTable, printJson } from "./print.ts";
 
+const WRITE_CHARACTERS = 16 * 1024;
+
 interface Flags extends SettingsFlags, AuditFilter {
   json?: boolean;
   refusals?: boolean;
@@ -30,10 +32,20 @@ function parseEvent(text: string): string {
 
 /** Waits for a slow reader, and stops when the reader has gone, as `head` does. */
 async function printLines(records: Iterable<AuditRecord>, format: (record: AuditRecord) => string): Promise<number> {
+  const write = (text: string): Promise<unknown> => new Promise((resolve) => process.stdout.write(text, resolve));
   let count = 0;
-  for (const record of records) {
-    count += 1;
-    if (await new Promise((resolve) => process.stdout.write(`${format(record)}\n`, resolve))) break;
+  let unwritten = "";
+  try {
+    for (const record of records) {
+      count += 1;
+      unwritten += `${format(record)}\n`;
+      if (unwritten.length < WRITE_CHARACTERS) continue;
+      const hasGone = await write(unwritten);
+      unwritten = "";
+      if (hasGone) break;
+    }
+  } finally {
+    if (unwritten !== "") await write(unwritten);
   }
   return count;
 }
