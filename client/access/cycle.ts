@@ -5,7 +5,7 @@ import * as z from "zod/mini";
 import { UsageError } from "../common/errors.ts";
 import type { Settings } from "../config/settings.ts";
 import { FAILURE_CAUSES } from "../ssh/types.ts";
-import { describeFileError, readStored, writeStored } from "../storage/index.ts";
+import { describeFileError, parseStored, readStored, readStoredBytes, writeStored } from "../storage/index.ts";
 import { accessSchema } from "./map.ts";
 import { frameSchema } from "./rpc/frames.ts";
 import type { Cycle } from "./types.ts";
@@ -65,10 +65,24 @@ export function storeCycle(settings: Settings, cycle: Cycle): void {
   }
 }
 
+type CycleReader = (path: string) => Cycle | undefined;
+
+const readAfresh: CycleReader = (path) => readStored(path, VERSION, cycleSchema());
+
+let lastRead: { bytes: Buffer; cycle: Cycle } | undefined;
+
+/** The file is read each time, since its times are too coarse to show every change. Only the parsing is spared. */
+function readShared(path: string): Cycle | undefined {
+  const bytes = readStoredBytes(path);
+  if (!bytes) return undefined;
+  if (!lastRead?.bytes.equals(bytes)) lastRead = { bytes, cycle: parseStored(path, bytes, VERSION, cycleSchema()) };
+  return lastRead.cycle;
+}
+
 /** The last cycle at any age, where there is one that can be read. */
-export function findLastCycle(settings: Settings): Cycle | undefined {
+export function findLastCycle(settings: Settings, read = readAfresh): Cycle | undefined {
   try {
-    return readStored(cyclePath(settings), VERSION, cycleSchema());
+    return read(cyclePath(settings));
   } catch (error) {
     if (error instanceof UsageError) return undefined;
     throw error;
@@ -76,10 +90,19 @@ export function findLastCycle(settings: Settings): Cycle | undefined {
 }
 
 /** The current cycle, or the one that `map` (a bare map or a handoff file) describes. Never probes. */
-export async function loadCycle(settings: Settings, { map }: { map?: string | undefined } = {}): Promise<Cycle> {
+export function loadCycle(settings: Settings, { map }: { map?: string | undefined } = {}): Promise<Cycle> {
+  return load(settings, map, readAfresh);
+}
+
+/** Like `loadCycle`, for a caller that is called often. It must neither change the cycle nor hand it to a user. */
+export function loadSharedCycle(settings: Settings, { map }: { map?: string | undefined }): Promise<Cycle> {
+  return load(settings, map, readShared);
+}
+
+async function load(settings: Settings, map: string | undefined, read: CycleReader): Promise<Cycle> {
   if (map !== undefined) {
     const { readGivenMap } = await import("./given-map.ts");
-    const cycle = await readGivenMap(settings, map, findLastCycle(settings));
+    const cycle = await readGivenMap(settings, map, findLastCycle(settings, read));
     const age = describeIfStale(settings, Date.parse(cycle.discoveredAt));
     if (age) settings.log(`postern: warning: ${map} is ${age} old. Run \`postern discover\` for a current map.`);
     return cycle;
@@ -87,7 +110,7 @@ export async function loadCycle(settings: Settings, { map }: { map?: string | un
   const path = cyclePath(settings);
   let cycle: Cycle | undefined;
   try {
-    cycle = readStored(path, VERSION, cycleSchema());
+    cycle = read(path);
   } catch (error) {
     throw new NoMapError(`${(error as Error).message} Run \`postern discover\` for a new access map.`);
   }

@@ -11,12 +11,27 @@ interface Schema<T> {
 
 /** Undefined where there is no file. Throws a UsageError where it is unreadable, damaged or of a newer version. */
 export function readStored<T>(path: string, version: number, schema: Schema<T>): T | undefined {
-  let stored: { version?: unknown } | null = null;
+  const bytes = readStoredBytes(path);
+  return bytes && parseStored(path, bytes, version, schema);
+}
+
+/** The first half of `readStored`. */
+export function readStoredBytes(path: string): Buffer | undefined {
   try {
-    stored = JSON.parse(readFileSync(path, "utf8"));
+    return readFileSync(path);
   } catch (error) {
     if (errorCode(error) === "ENOENT") return undefined;
-    if (!(error instanceof SyntaxError)) throw new UsageError(`cannot read ${path}: ${describeFileError(error)}.`);
+    throw new UsageError(`cannot read ${path}: ${describeFileError(error)}.`);
+  }
+}
+
+/** The second half of `readStored`. */
+export function parseStored<T>(path: string, bytes: Buffer, version: number, schema: Schema<T>): T {
+  let stored: { version?: unknown } | null = null;
+  try {
+    stored = JSON.parse(bytes.toString());
+  } catch {
+    // Reported below as damage.
   }
   if (typeof stored?.version === "number" && stored.version > version) {
     throw new UsageError(`${path} was written by a newer Postern (format ${stored.version}). Upgrade this client.`);

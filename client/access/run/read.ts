@@ -2,7 +2,7 @@ import { LIMITS, type ResultFrame } from "../../../shim/contract/protocol.ts";
 import type { AuditEvent } from "../../audit/types.ts";
 import { UsageError } from "../../common/errors.ts";
 import type { Network } from "../connect/network.ts";
-import { loadCycle } from "../cycle.ts";
+import { loadSharedCycle } from "../cycle.ts";
 import { gate, type Judgement, type Verdict } from "../gate.ts";
 import { takeInOrder } from "../in-order.ts";
 import { badReply } from "../rpc/diagnose.ts";
@@ -35,7 +35,7 @@ export async function read(
   checkOptions(options);
   checkCommands(commands);
   checkBatch(commands);
-  const selected = selectHosts(await loadCycle(network.settings, options), hosts, "read");
+  const selected = selectHosts(await loadSharedCycle(network.settings, options), hosts, "read");
   const judge = createJudge();
   // A waiting shim on every host of a fleet would cost more than it saves.
   const forEach = selected.length === 1 ? options : { ...options, expectMore: false };
