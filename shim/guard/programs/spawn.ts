@@ -242,7 +242,7 @@ export function captureProgram(argv: string[], context: Caller & Permitted, opti
 }
 
 /** The programs that the shim asks for its own ends, with arguments that no client chooses. */
-export type ToolArgv = ["docker" | "flock" | "getent" | "id" | "sudo" | "systemctl", ...string[]];
+export type ToolArgv = ["flock" | "getent" | "id" | "sudo" | "systemctl", ...string[]];
 
 export function captureTool(argv: ToolArgv, { policy, signal }: Caller, options?: Options): Promise<Captured> {
   return capture(argv, { policy, signal }, options);

@@ -130,7 +130,11 @@ test("a hung engine or a hung sudo costs the probe only that capability", async 
   for (const { sudo, docker, notes } of await Promise.all([probe("ops"), probe("far")])) {
     assert.deepEqual([sudo, docker, notes], [true, false, [`Docker ${late}`]]);
   }
-  await waitFor("the clients' end", async () => (await slow.exec("pgrep -x docker")).code === 1);
+  await waitFor("the shims' end", async () => (await slow.exec("pgrep -x node")).code === 1);
+  // Now only the root half can tell whether the account's sudo is this key's, and one start of it says that too.
+  await slow.sh("chmod 750 /etc/sudoers.d");
+  const hidden = (await rpc(slow, "probe", { timeout: 2 }, { user: "far" })).frames[0];
+  assert.deepEqual([hidden.sudo, hidden.docker, hidden.notes], [true, false, [`Docker ${late.replace("4", "2")}`]]);
   slow.engine.recover();
   await slow.sh("printf '#!/bin/sh\\nsleep 600\\n' > /usr/local/bin/sudo; chmod 755 /usr/local/bin/sudo");
   const { sudo, docker, notes } = await probe("ops");
