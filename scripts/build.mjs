@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { build } from "esbuild";
+import { deferModules } from "./defer-modules.mjs";
 import { dropExamples } from "./drop-examples.mjs";
 import { trimStartUp } from "./trim-start-up.mjs";
 
@@ -16,7 +17,7 @@ const { version, dependencies } = JSON.parse(readFileSync(join(root, "package.js
 const BUILD_PLACEHOLDER = "build-id-placeholder";
 const bundledPackages = new Set();
 
-async function bundle(entry, options) {
+async function bundle(entry, options, rework = (text) => text) {
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     entryPoints: [entry],
@@ -33,7 +34,7 @@ async function bundle(entry, options) {
     const [folder] = /^[^:]*node_modules\/[^/]+/.exec(input) ?? [];
     if (folder) bundledPackages.add(folder);
   }
-  return outputFiles[0].text;
+  return rework(outputFiles[0].text, entry, metafile.inputs);
 }
 
 // Renamed into place, so that a running test never loads half a file.
@@ -69,6 +70,9 @@ async function publishFingerprints() {
   publish("fingerprints.json", JSON.stringify({ made_from: madeFrom, ...fingerprints }));
 }
 
+/** Node reads ASCII faster than UTF-8. esbuild escapes all else, except in regular expressions. */
+const toAscii = (text) =>
+  text.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
 const shebang = { js: "#!/usr/bin/env node" };
 const client = { target: "node20", supported: { "dynamic-import": false } };
@@ -80,7 +84,7 @@ const parserApart = {
   setup: ({ onResolve }) => onResolve({ filter: /^unbash$/ }, () => ({ path: "./shell-parser.cjs", external: true })),
 };
 const [shim, shimStart, launcher, cli, library, parser] = await Promise.all([
-  bundle("shim/main.ts", { target: "node18", banner: shebang }).then(dropExamples),
+  bundle("shim/main.ts", { target: "node18", banner: shebang }, deferModules).then(dropExamples).then(toAscii),
   bundle("shim/start.ts", { target: "node18" }),
   bundle("client/cli/launch.ts", { ...client, banner: shebang }),
   bundle("client/cli/main.ts", {
@@ -99,11 +103,7 @@ const [shim, shimStart, launcher, cli, library, parser] = await Promise.all([
 
 const buildId = sha256(shim).slice(0, 16);
 const stamped = (text) => text.replaceAll(BUILD_PLACEHOLDER, buildId);
-// esbuild escapes what is not ASCII everywhere but in regular expressions.
-const asciiCli = stamped(cli).replace(
-  /[^\0-\x7f]/g,
-  (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
-);
+const asciiCli = toAscii(stamped(cli));
 const cliHash = sha256(asciiCli);
 const cliSource = `${asciiCli}// ${cliHash}`;
 // The role has its own copy, so that it works wherever it is copied to.

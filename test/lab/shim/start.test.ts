@@ -44,6 +44,18 @@ test("damaged compiled code costs only speed, and root's next request mends it",
   }
 });
 
+test("a probe has a small cache of its own, which root renews when the policy changes", async () => {
+  const small = "/var/cache/postern/probe.v8";
+  const probe = async (user) => JSON.parse((await host.ssh("probe", { user })).stdout).max_tier;
+  const stat = async (format, path) => Number(await host.sh(`stat -c ${format} ${path}`));
+  assert.equal(await probe("root"), 2);
+  const inode = await stat("%i", small);
+  await host.writeFile("/etc/postern/policy.json", '{"max_tier": 1, "disabled": ["docker"]}');
+  assert.deepEqual([await probe("guest"), await stat("%i", small)], [1, inode]);
+  assert.equal(await probe("root"), 1);
+  assert.notEqual(await stat("%i", small), inode);
+});
+
 test("what the shim loads only when needed works in the compiled code too", async () => {
   await host.sh("echo packed | gzip > /srv/log.gz");
   assert.equal((await host.ssh("read zcat /srv/log.gz")).stdout, "packed\n");

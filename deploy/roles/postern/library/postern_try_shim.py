@@ -71,8 +71,10 @@ def try_shim(module: AnsibleModule) -> Result:
             raise Stop(f"The account {settings.user} was made, but can't be looked up. Check /etc/nsswitch.conf.")
         # Again, since the survey could not judge an account that had yet to be made.
         check_separation(settings, load_records(settings))
-        # Root's first request leaves the compiled code that makes all later ones start faster.
-        run([settings.shim, "--key", settings.key_name], env={"SSH_ORIGINAL_COMMAND": "read ls / | head -1"})
+        # Root's first read and its first probe each leave compiled code that makes all later ones start faster.
+        shim = [settings.shim, "--key", settings.key_name]
+        run(shim, env={"SSH_ORIGINAL_COMMAND": "read ls / | head -1"})
+        run(shim, env={"SSH_ORIGINAL_COMMAND": "probe --rpc"}, input='{"protocol": 1, "id": "role", "actor": "role"}\n')
         return find_access(account, settings, id_option)
     # The changes that would make it work have not been made.
     if account and os.path.exists(settings.shim) and not module.params["record_differs"]:

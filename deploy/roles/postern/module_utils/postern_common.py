@@ -39,7 +39,7 @@ def run(argv: Sequence[str], env: Optional[Dict[str, str]] = None, seconds: int 
     try:
         result = subprocess.run(
             argv,
-            stdin=subprocess.DEVNULL,
+            input=options.pop("input", ""),
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             env={"PATH": PATH, "LC_ALL": "C", **(env or {})},
