@@ -1,6 +1,7 @@
 // postern-shim: the forced command behind an agent's key. It answers probe, read and write, and starts no shell.
 
 import { CATALOG } from "./commands/catalog.ts";
+import { CHANNEL_FLAG } from "./contract/channel.ts";
 import {
   createRequestSchema,
   EXIT,
@@ -11,6 +12,7 @@ import {
   type Verb,
 } from "./contract/protocol.ts";
 import { loadGrant } from "./guard/grant.ts";
+import { watchLogin, watchSudo } from "./guard/lifetime.ts";
 import { whoLoggedIn } from "./guard/login.ts";
 import { exitNow } from "./guard/processes.ts";
 import { isRoot } from "./guard/programs/spawn.ts";
@@ -23,30 +25,26 @@ import {
   ROOT_HALF_FLAG,
 } from "./guard/root-half.ts";
 import type { Session } from "./guard/session.ts";
-import { allLogged, log } from "./guard/syslog.ts";
-import { foreseeWrite } from "./verbs/foresee.ts";
-import { get } from "./verbs/get.ts";
+import { allLogged, keepLogger } from "./guard/syslog.ts";
+import { answer, reject, rejectMalformed } from "./verbs/answer.ts";
 import { inspect } from "./verbs/inspect.ts";
-import { PLAIN_PROBE_SECONDS, probe } from "./verbs/probe.ts";
-import { put } from "./verbs/put.ts";
-import { read } from "./verbs/read.ts";
-import { write } from "./verbs/write.ts";
+import { PLAIN_PROBE_SECONDS } from "./verbs/probe.ts";
+import { type Link, serveChannel } from "./wire/channel.ts";
 import { printFrame, watchParent } from "./wire/plain.ts";
-import { type ErrorFrame, receive, sendFrame, watchStdin } from "./wire/rpc.ts";
-
-const USAGE = "this key answers only: probe | read <command line> | write <command line>. There is no shell.";
-const MISUSE: ErrorFrame = { type: "error", code: "request", message: USAGE };
-const MAX_LOGGED_LENGTH = 2000;
+import { type ErrorFrame, failureFrame, receive, sendFrame, watchStdin } from "./wire/rpc.ts";
 
 const client = new AbortController();
 const clientGone = (): void => client.abort("gone");
 let reply: (frame: Frame) => Promise<void> = printFrame;
 
-type Caller = Pick<Handover, "key" | "keyId" | "account" | "from">;
+type Caller = Pick<Handover, "key" | "keyId" | "account" | "from"> & { rootHalf?: true };
 
-function openSession({ key, keyId, account, from }: Caller, verb: Verb, request: Request, rootHalf = false): Session {
+/** Without a `link`, the request has the whole process to itself. */
+function openSession(caller: Caller, verb: Verb, request: Request, link?: Link): Session {
+  const { key, keyId, account, from, rootHalf = false } = caller;
   const grant = loadGrant({ account: account.name, key, keyId }, CATALOG);
-  return { verb, request, account, from, grant, rootHalf, reply, gone: client.signal, body: () => process.stdin };
+  const body = (): typeof process.stdin => process.stdin;
+  return { verb, request, account, from, grant, rootHalf, body, ...(link ?? { reply, gone: client.signal }) };
 }
 
 /** Stands in for the request of a stock `ssh`, and for one that can't be read. */
@@ -54,30 +52,27 @@ function plainRequest(line?: string): Request {
   return { protocol: PROTOCOL, id: `ssh-${Date.now().toString(36)}-${process.pid}`, lines: line ? [line] : undefined };
 }
 
-/** Every request that is turned away unread leaves a line in the log too. */
-async function reject(session: Session, event: string, logged: string, error: ErrorFrame = MISUSE): Promise<void> {
-  await log(session, [{ event: `refused:${event}`, command: logged.slice(0, MAX_LOGGED_LENGTH) }]);
-  return reply(error);
-}
-
-/** Only what is wrong with it is logged: the request itself may be a file's content. */
-function rejectMalformed(session: Session, error: ErrorFrame): Promise<void> {
-  return reject(session, error.code, `malformed request: ${error.message}`, error);
-}
-
-function answer(session: Session): Promise<void> {
-  const { verb, request } = session;
-  const subjects = [request.lines, request.get, request.put, request.before_write !== undefined].filter(Boolean).length;
-  const [line, ...more] = request.lines ?? [];
-  if (verb === "probe" && subjects === 0) return probe(session);
-  if (verb === "read" && subjects === 1 && request.lines) return read(session, request.lines);
-  if (verb === "read" && subjects === 1 && request.get) return get(session, request.get);
-  if (verb === "read" && subjects === 1 && request.before_write !== undefined)
-    return foreseeWrite(session, request.before_write);
-  if (verb === "write" && subjects === 1 && line !== undefined && more.length === 0) return write(session, line);
-  if (verb === "write" && subjects === 1 && request.put) return put(session, request.put);
-  const given = [request.lines && `${request.lines.length} line(s)`, request.get && "get", request.put && "put"];
-  return reject(session, "request", `malformed request: ${verb} with ${given.filter(Boolean).join(", ") || "nothing"}`);
+/** Only reads share a process. A write has one of its own, and so has its root half. */
+function serveReads(caller: Caller): Promise<void> {
+  reply = sendFrame;
+  keepLogger();
+  const idleSession = (): Session => openSession(caller, "read", plainRequest());
+  let wasGranted = false;
+  const service = {
+    input: process.stdin,
+    send: sendFrame,
+    schema: createRequestSchema(),
+    idOf: ({ id }: Request): string => id,
+    answer(request: Request, link: Link): Promise<void> {
+      const session = openSession(caller, "read", request, link);
+      wasGranted ||= !session.grant.refusal;
+      return answer(session);
+    },
+    reject: (error: ErrorFrame): Promise<void> => rejectMalformed(idleSession(), error),
+    hasChanged: watchLogin(caller),
+    isWithdrawn: (): boolean => wasGranted && idleSession().grant.refusal !== undefined,
+  };
+  return serveChannel(service, client.signal);
 }
 
 /** The key's name and id come from the forced command's arguments, and never from the request. */
@@ -87,6 +82,7 @@ async function serveClient(key: string | null, keyId?: string): Promise<void> {
   const verb = VERBS.find((known) => known === word);
   const caller = { key, keyId, ...whoLoggedIn() };
 
+  if (verb === "read" && rest.trimEnd() === CHANNEL_FLAG) return serveReads(caller);
   if (verb && rest.trimEnd() === "--rpc") {
     reply = sendFrame;
     const received = await receive(createRequestSchema());
@@ -101,24 +97,44 @@ async function serveClient(key: string | null, keyId?: string): Promise<void> {
   return verb ? answer(session) : reject(session, "verb", command);
 }
 
+function rejectHandover(error: ErrorFrame): Promise<void> {
+  const account = { name: String(Number(process.env.SUDO_UID ?? 0)), home: "/" };
+  return rejectMalformed(openSession({ key: null, account, from: "-", rootHalf: true }, "read", plainRequest()), error);
+}
+
+async function answerHandover(handover: Handover, link?: Link): Promise<void> {
+  const verb = link ? "read" : handover.verb;
+  const session = openSession({ ...handover, rootHalf: true }, verb, handover.request, link);
+  const { sudo, refusal } = session.grant;
+  // A grant that is refused as a whole is left to the verb, which says why.
+  const saysWhy = refusal !== undefined && verb !== "probe";
+  if ((sudo === "denied" || sudo === "unknown") && !saysWhy) return session.reply(NOT_THIS_KEY);
+  if (!handover.checkOnly) await answer(session);
+}
+
 async function serveFirstHalf(): Promise<void> {
   reply = sendFrame;
   // The first half passes the request on only after this, so it knows that a sudo which hung has run nothing.
   await reply({ type: "accepted", seconds: 0 });
-  const received = await receive(createHandoverSchema());
-  if ("type" in received) {
-    const caller = { key: null, account: { name: String(Number(process.env.SUDO_UID ?? 0)), home: "/" }, from: "-" };
-    return rejectMalformed(openSession(caller, "read", plainRequest(), true), received);
+  const schema = createHandoverSchema();
+  const received = await receive(schema);
+  if ("type" in received) return rejectHandover(received);
+  const { message } = received;
+  if (message.verb !== "read" || !message.more) {
+    watchStdin(Boolean(message.request.put), clientGone);
+    return answerHandover(message);
   }
-  const { verb, request, checkOnly } = received.message;
-  const session = openSession(received.message, verb, request, true);
-  const { sudo, refusal } = session.grant;
-  // A grant that is refused as a whole is left to the verb, which says why.
-  const saysWhy = refusal !== undefined && verb !== "probe";
-  if ((sudo === "denied" || sudo === "unknown") && !saysWhy) return reply(NOT_THIS_KEY);
-  if (checkOnly) return;
-  watchStdin(Boolean(request.put), clientGone);
-  return answer(session);
+  keepLogger();
+  const service = {
+    input: process.stdin,
+    send: sendFrame,
+    schema,
+    idOf: ({ request }: Handover): string => request.id,
+    answer: answerHandover,
+    reject: rejectHandover,
+    hasChanged: watchSudo(),
+  };
+  return serveChannel(service, client.signal, message);
 }
 
 /** sshd always sets SSH_CONNECTION and the first half never passes it on, so no client can pose as that half. */
@@ -142,8 +158,7 @@ async function finish(error?: unknown): Promise<never> {
   clientGone();
   if (error !== undefined) {
     process.exitCode = EXIT.unknown;
-    const message = `the shim failed (${error instanceof Error ? error.message : error}). Look at the host before repeating a write.`;
-    await reply({ type: "error", code: "internal", message });
+    await reply(failureFrame(error));
   }
   await reply({ type: "end" });
   await allLogged();

@@ -5,9 +5,14 @@ import type { Client } from "./types.ts";
 
 /** Keeps connections open between calls, until `close`. Each call reads the map afresh. */
 export function createClient(settings: Settings): Client {
-  const network = new Network(settings, openNotifyingAudit(settings));
+  return clientOn(openNetwork(settings));
+}
+
+export const openNetwork = (settings: Settings): Network => new Network(settings, openNotifyingAudit(settings));
+
+export function clientOn(network: Network): Client {
   return {
-    settings,
+    settings: network.settings,
     discover: async (options = {}) => (await import("./discovery/discover.ts")).discover(network, options),
     read: async (hosts, commands, options = {}) =>
       (await import("./run/read.ts")).read(network, hosts, [commands].flat(), options),

@@ -83,7 +83,7 @@ export interface RunOptions {
   timeout?: number | undefined;
   /** Bytes for each stream. */
   maxOutput?: number | undefined;
-  /** After a read of one host, keeps a shim started there for 20 s, which makes the next read quicker. */
+  /** Reads share a shim that stays for a minute after the last. False gives this read a shim that ends with it. */
   expectMore?: boolean | undefined;
   /** Files a refused line on its host, for a person to approve. It needs a `reason`. */
   ask?: boolean | undefined;

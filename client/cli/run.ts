@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import type { Client } from "../access/types.ts";
 import { UsageError } from "../common/errors.ts";
-import type { Settings } from "../config/settings.ts";
 import {
   addSettingsOptions,
   addSourceOptions,
@@ -10,7 +10,6 @@ import {
   settingsFrom,
   type WriteFlags,
 } from "./options.ts";
-import { withClient } from "./with-client.ts";
 
 type Flags = SettingsFlags & SourceFlags & WriteFlags & { newCycle?: boolean };
 
@@ -24,13 +23,14 @@ export function register(program: Command): void {
   addSettingsOptions(addSourceOptions(command)).passThroughOptions().action(run);
 }
 
-async function prepareMap(settings: Settings, flags: Flags): Promise<void> {
+async function prepareMap(client: Client, flags: Flags): Promise<void> {
+  const { settings } = client;
   const { findCycle, startCycle } = await import("../dropin/current-map.ts");
   const startsCycle = flags.newCycle || (flags.tier ?? settings.tier) === 1;
   if (!startsCycle && (await findCycle(settings))) return;
   const { manifest: manifests, inventory } = flags;
   const named = manifests || inventory ? { manifests, inventory } : undefined;
-  if (await withClient(settings, (client) => startCycle(client, named))) return;
+  if (await startCycle(client, named)) return;
   settings.log("postern: warning: no hosts are known. Run `postern deploy HOST`, or give --manifest or --inventory.");
 }
 
@@ -40,14 +40,25 @@ async function run(words: string[], flags: Flags): Promise<void> {
   if (flags.tier && flags.tier > settings.tier) {
     settings.log(`postern: note: running at tier ${settings.tier}, the ceiling that this run inherited.`);
   }
-  await prepareMap(settings, flags);
+  const { clientOn, openNetwork } = await import("../access/client.ts");
+  const { startKeeper } = await import("../access/keeper/server.ts");
   const { agentEnvironment } = await import("../dropin/agent-environment.ts");
-  const { runAgent } = await import("../dropin/run-agent.ts");
+  const { runAgent, raiseAgain } = await import("../dropin/run-agent.ts");
   const given = {
     POSTERN_CONFIG: flags.config,
     POSTERN_IDENTITY: flags.identity,
     POSTERN_KNOWN_HOSTS: flags.knownHosts,
     POSTERN_INVENTORY: flags.inventory,
   };
-  await runAgent(words, agentEnvironment(settings, given));
+  const network = openNetwork(settings);
+  let signal: NodeJS.Signals | undefined;
+  try {
+    await prepareMap(clientOn(network), flags);
+    const keeper = await startKeeper(network);
+    const env = { ...agentEnvironment(settings, given), POSTERN_RUN_SOCKET: keeper?.path };
+    signal = await runAgent(words, env).finally(keeper?.close);
+  } finally {
+    network.close();
+  }
+  raiseAgain(signal);
 }

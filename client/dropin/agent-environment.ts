@@ -5,7 +5,7 @@ import type { Settings } from "../config/settings.ts";
 import type { Environment } from "../config/variables.ts";
 import { findOpenSsh } from "../ssh/openssh/program.ts";
 
-/** The build puts `ssh` and `postern` here, so a run has no folder of its own to make or remove. */
+/** The build puts `ssh` and `postern` here. */
 const PROGRAMS = join(__dirname, "bin");
 const PATH_VARIABLES = [
   "POSTERN_CONFIG",

@@ -35,8 +35,11 @@ function reportNotStarted(program: string, error: unknown): void {
   process.exitCode = isMissing ? NOT_FOUND : NOT_RUNNABLE;
 }
 
-/** Ends this process as the agent ends. */
-export async function runAgent([program = "", ...args]: string[], env: Environment): Promise<void> {
+/** Sets this process's exit code to the agent's, and gives the signal that ended it, if one did. */
+export async function runAgent(
+  [program = "", ...args]: string[],
+  env: Environment,
+): Promise<NodeJS.Signals | undefined> {
   const onTerminal = [0, 1, 2].some(isatty);
   let pass: (signal: NodeJS.Signals) => void = () => {};
   // Before the start, so that no signal finds the agent running and this process deaf.
@@ -56,5 +59,10 @@ export async function runAgent([program = "", ...args]: string[], env: Environme
     reportNotStarted(program, error);
   }
   await watcher.dismiss();
+  return ending;
+}
+
+/** Ends this process as the agent was ended. */
+export function raiseAgain(ending: NodeJS.Signals | undefined): void {
   if (ending && RAISED_AGAIN.includes(ending)) process.removeAllListeners(ending).kill(process.pid, ending);
 }

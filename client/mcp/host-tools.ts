@@ -60,7 +60,6 @@ export function registerHostTools(server: McpServer, service: Service): void {
           timeout,
           maxOutput,
           signal,
-          expectMore: true,
         });
         return answer({ results }, !results.some(({ status }) => RAN.includes(status)));
       }),

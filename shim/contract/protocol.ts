@@ -1,6 +1,7 @@
 // The wire between client and shim. The client runs `<verb> --rpc`, sends one request as a line of JSON, and holds
 // stdin open. The shim answers with frames, one a line, each behind a marker that a chatty login shell won't print.
 import * as z from "zod/mini";
+import type { Closing } from "./channel.ts";
 import { createOutlineSchema, tierSchema } from "./operation-schema.ts";
 import { LACK_KEYS, REFUSAL_KINDS } from "./refusal.ts";
 
@@ -89,8 +90,7 @@ export function createFrameSchema() {
       notes: z.array(z.string()),
       /** What the host can't do to confine programs, each with its remedy. Release 0.1.0 confined none. */
       missing_walls: z.optional(z.array(z.string())),
-      /** The request fields newer than release 0.1.0 that this shim takes. */
-      /** What this shim takes that release 0.1.0 did not: a request's field, or `requests` for approvals and changes. */
+      /** What this shim takes that release 0.1.0 did not: a request's field, `channel`, or `requests` for approvals. */
       understands: z.optional(z.array(z.string())),
       /** The key is a person's, and decides requests. */
       approver: z.optional(z.boolean()),
@@ -139,9 +139,9 @@ export type ResultFrame = Extract<Frame, { type: "result" }>;
 /** A frame is a line `@postern/<protocol> <json>`. The marker's form is the same in every protocol version. */
 export const FRAME_MARKER = "@postern/";
 
-/** The leading newline ends whatever a start-up file left unfinished. */
-export function encodeFrame(frame: Frame): string {
-  return `\n${FRAME_MARKER}${PROTOCOL} ${JSON.stringify(frame)}\n`;
+/** The leading newline ends whatever a start-up file left unfinished. On a channel, `id` names the request. */
+export function encodeFrame(frame: Frame | Closing, id?: string): string {
+  return `\n${FRAME_MARKER}${PROTOCOL} ${JSON.stringify({ id, ...frame })}\n`;
 }
 
 /** In a hint of each `timeout` result whose write has not ended. Release 0.1.0 says the same. */

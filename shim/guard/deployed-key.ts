@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { onlyRootWrites } from "./paths/ownership.ts";
 
 const RECORDS = "/etc/postern/keys";
-const SUDOERS = "/etc/sudoers.d";
+export const SUDOERS = "/etc/sudoers.d";
 
 /** All of it comes from the forced command and the account that sshd ran it as. */
 export interface Identity {
@@ -96,9 +96,11 @@ export const hasApprover = (): boolean => recordsOf("").some(isApprovers);
 export const revoked = (key: string | null): string =>
   `the key "${key}" was rotated or removed after this connection was opened. Connect again, with the current key.`;
 
+export const recordPath = ({ account, key }: Identity): string => `${RECORDS}/${account}@${key}.json`;
+
 export function findDeployment(identity: Identity): Deployment {
   const { account, key, keyId } = identity;
-  const path = `${RECORDS}/${account}@${key}.json`;
+  const path = recordPath(identity);
   const record = key === null ? undefined : readRecord(path);
   const recorded = record !== undefined;
   if (typeof record === "string") {

@@ -4,8 +4,16 @@ import { pause } from "./time.ts";
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
 const FULL_PIPE_SECONDS = 0.002;
 
+let printed = Promise.resolve();
+
+/** One after the other, or the frames of two requests could mix in a full pipe. */
+export function print(to: keyof typeof DESCRIPTORS, data: Buffer | string): Promise<void> {
+  printed = printed.then(() => write(to, data));
+  return printed;
+}
+
 /** Writes straight to the descriptor, which starts faster than `process.stdout`. A reader that has gone is no fault. */
-export async function print(to: keyof typeof DESCRIPTORS, data: Buffer | string): Promise<void> {
+async function write(to: keyof typeof DESCRIPTORS, data: Buffer | string): Promise<void> {
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
   for (let sent = 0; sent < bytes.length; ) {
     try {

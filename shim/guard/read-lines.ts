@@ -2,16 +2,18 @@ import type { Readable } from "node:stream";
 
 const NEWLINE = 0x0a;
 
-/** The whole lines of a stream. A broken stream just ends. */
-export async function* linesOf(stream: Readable): AsyncGenerator<string> {
-  let held: Buffer[] = [];
+/** The whole lines of a stream. A broken stream just ends, and a line that is too long gives undefined and ends it. */
+export async function* linesOf(stream: Readable, mostBytes = Infinity): AsyncGenerator<string | undefined> {
+  let [held, size]: [Buffer[], number] = [[], 0];
   try {
     for await (let chunk of stream as AsyncIterable<Buffer>) {
-      for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE)) {
+      for (let end = chunk.indexOf(NEWLINE); end >= 0 && size + end <= mostBytes; end = chunk.indexOf(NEWLINE)) {
         yield Buffer.concat([...held, chunk.subarray(0, end)]).toString();
-        [held, chunk] = [[], chunk.subarray(end + 1)];
+        [held, size, chunk] = [[], 0, chunk.subarray(end + 1)];
       }
       held.push(chunk);
+      size += chunk.length;
+      if (size > mostBytes) return yield undefined;
     }
   } catch {
     return;

@@ -1,4 +1,5 @@
 // Each request goes to syslog, which is the copy of the host's record that can leave the host.
+import type { ChildProcess } from "node:child_process";
 import { existsSync } from "node:fs";
 import { connect } from "node:net";
 import { asciiLiteral } from "../contract/ascii-literal.ts";
@@ -13,6 +14,7 @@ import { startDeadline, unlessAborted } from "./time.ts";
 /** logger splits at 1 KiB, and the pieces would lose the request id. */
 const PIECE = /.{1,600}/g;
 const LOGGER_SECONDS = 2;
+const MAX_UNSENT_BYTES = 8 * 1024 * 1024;
 const SOCKET = "/dev/log";
 
 export interface LogRecord {
@@ -30,6 +32,25 @@ export function endingOf({ refusal, exit_code, targets, record }: ResultFrame): 
   return { event: refusal ? `refused:${refusal.kind}` : `exit:${exit_code}`, targets, record };
 }
 
+let keepsLogger = false;
+let kept: ChildProcess | undefined;
+
+/** From now on one `logger` takes all records, since starting it costs as much as most reads. Never for a write. */
+export function keepLogger(): void {
+  keepsLogger = true;
+}
+
+function startLogger(policy: Policy): ChildProcess | undefined {
+  return startProgram(["logger", "-t", "postern", "-p", "authpriv.info"], policy, ["pipe", "ignore", "ignore"]);
+}
+
+async function endLogger(logger: ChildProcess): Promise<void> {
+  logger.stdin?.end();
+  const deadline = startDeadline(LOGGER_SECONDS);
+  if ((await unlessAborted(exitCodeOf(logger), deadline.signal)) === undefined) killGroup(logger);
+  deadline.end();
+}
+
 async function send(session: Session, records: LogRecord[]): Promise<void> {
   if (records.length === 0 || !existsSync(SOCKET)) return;
   const { request, grant, account, from, verb } = session;
@@ -45,16 +66,11 @@ async function send(session: Session, records: LogRecord[]): Promise<void> {
     const pieces = `command=${asciiLiteral(maskCommandLine(command))}${tail}`.match(PIECE) ?? [];
     return pieces.map((piece, index) => `${head} ${index > 0 ? `continued=${index} ` : ""}${piece}\n`);
   });
-  const logger = startProgram(["logger", "-t", "postern", "-p", "authpriv.info"], grant.policy, [
-    "pipe",
-    "ignore",
-    "ignore",
-  ]);
-  if (!logger) return;
-  logger.stdin?.end(lines.join(""));
-  const deadline = startDeadline(LOGGER_SECONDS);
-  if ((await unlessAborted(exitCodeOf(logger), deadline.signal)) === undefined) killGroup(logger);
-  deadline.end();
+  const logger = kept?.stdin?.writable ? kept : startLogger(grant.policy);
+  logger?.stdin?.write(lines.join(""));
+  if (keepsLogger) kept = logger;
+  // A syslog that takes nothing must not fill the memory.
+  if (logger && (!keepsLogger || (logger.stdin?.writableLength ?? 0) > MAX_UNSENT_BYTES)) await endLogger(logger);
 }
 
 /** A datagram socket that is in use answers a stream with EPROTOTYPE, and one that was left behind refuses. */
@@ -82,15 +98,15 @@ export async function checkSyslog(policy: Policy, path = SOCKET): Promise<string
     : note("there is no logger program", "Install it (Debian: bsdutils).");
 }
 
-const sending: Promise<void>[] = [];
+const sending = new Set<Promise<void>>();
 
 /** Resolves once the records are with syslog, or soon after in any case. A read need not wait for that. */
 export function log(session: Session, records: LogRecord[]): Promise<void> {
-  const sent = send(session, records);
-  sending.push(sent);
+  const sent = send(session, records).finally(() => sending.delete(sent));
+  sending.add(sent);
   return sent;
 }
 
 export async function allLogged(): Promise<void> {
-  await Promise.allSettled(sending);
+  await Promise.allSettled([...sending, kept?.stdin?.writable && endLogger(kept)]);
 }

@@ -46,7 +46,7 @@ export function recordOf({ line, outcome, entries }: Judged): LogRecord {
 
 export function needsRoot(session: Session, what: string): Refusal {
   const noSudo = `${session.account.name} can't run the shim through sudo. The operator could deploy with postern_sudo: true`;
-  const message = `${what} needs root, and ${sudoObstacle() ?? noSudo}.`;
+  const message = `${what} needs root, and ${sudoObstacle(session) ?? noSudo}.`;
   return { ...refuse("policy", message), cause: "needs_root" };
 }
 

@@ -5,6 +5,7 @@ import { type Need, needsOf } from "../contract/catalog/entry.ts";
 import { isStdin } from "../contract/catalog/judge-call.ts";
 import { operationOf } from "../contract/catalog/operations.ts";
 import { contentPath, namePath } from "../contract/catalog/values.ts";
+import type { Policy } from "../contract/policy-schema.ts";
 import type { BaseContext } from "../guard/context.ts";
 import { dockerAccess } from "../guard/docker/access.ts";
 import { tryAccess } from "../guard/paths/describe.ts";
@@ -29,13 +30,17 @@ const JOURNAL_GROUPS = ["systemd-journal", "adm", "wheel"];
 const SEARCH_SECONDS = 5;
 const MOUNT_SECONDS = 0.5;
 
-let journalAccess: Promise<boolean> | undefined;
+/** Each request has a policy object of its own. */
+const journalAccess = new WeakMap<Policy, Promise<boolean>>();
 
 function seesWholeJournal(context: BaseContext): Promise<boolean> {
-  journalAccess ??= captureTool(["id", "-Gn"], context).then(({ stdout }) =>
-    stdout.split(/\s+/).some((group) => JOURNAL_GROUPS.includes(group)),
-  );
-  return journalAccess;
+  const access =
+    journalAccess.get(context.policy) ??
+    captureTool(["id", "-Gn"], context).then(({ stdout }) =>
+      stdout.split(/\s+/).some((group) => JOURNAL_GROUPS.includes(group)),
+    );
+  journalAccess.set(context.policy, access);
+  return access;
 }
 
 async function lacks(need: Need, context: BaseContext): Promise<boolean> {
@@ -111,9 +116,10 @@ export async function privilegeOf(session: Session, line: Accepted): Promise<Pri
   return needs.includes("account") ? "stays" : "sees-less";
 }
 
-export function withoutSudo({ account }: Session): string {
-  const obstacle = sudoObstacle();
-  return obstacle ? `this ran without sudo: ${obstacle}` : `${account.name} has no sudo here, so this ran without it`;
+export function withoutSudo(session: Session): string {
+  const obstacle = sudoObstacle(session);
+  if (obstacle) return `this ran without sudo: ${obstacle}`;
+  return `${session.account.name} has no sudo here, so this ran without it`;
 }
 
 export const seesLess = (session: Session): string => `this account may see less than root: ${withoutSudo(session)}`;

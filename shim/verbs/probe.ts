@@ -64,7 +64,7 @@ function describeHost(session: Session, { sudo, engine, isDirect, noSyslog }: Fi
     // The root half has said some of them already.
     notes: [...new Set(notes)],
     missing_walls: rootHalf ? [] : findMissingWalls(grant.policy, sudo === "yes").map((wall) => MISSING_WALLS[wall]),
-    understands: ["before_write", "requests"],
+    understands: ["before_write", "requests", "channel"],
     approver: grant.policy.approver,
     approve_unlisted: grant.policy.approve_unlisted,
   };

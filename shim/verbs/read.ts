@@ -1,6 +1,6 @@
 // `read`: any number of lines, answered in order. They run as the account that logged in, unless root would see more.
 
-import type { Frame, ResultFrame } from "../contract/protocol.ts";
+import type { ResultFrame } from "../contract/protocol.ts";
 import { isRefusal } from "../contract/refusal.ts";
 import { isRoot, NOT_FOUND } from "../guard/programs/spawn.ts";
 import { runAsRoot } from "../guard/root-half.ts";
@@ -52,27 +52,10 @@ async function readHere(session: Session, lines: Placed[]): Promise<void> {
   }
 }
 
-const sleeps = ({ outcome }: Judged): boolean => !isRefusal(outcome) && outcome.entries.includes("sleep");
-
 /** Takes the lines off the front of the queue, up to the first that fits. */
 function takeUntil(queue: Placed[], fits: (line: Placed) => boolean): Placed[] {
   const index = queue.findIndex(fits);
   return queue.splice(0, index < 0 ? queue.length : index);
-}
-
-/**
- * One call to sudo serves all of these lines that want root, of which the first is one. The others run here, each
- * when its turn to answer comes. False where root was not reached, and then no line has run.
- */
-async function readInBothHalves(session: Session, lines: Placed[]): Promise<boolean> {
-  const waiting = [...lines];
-  const relay = async (frame: Frame): Promise<void> => {
-    await session.reply(frame);
-    if (frame.type !== "result") return;
-    waiting.shift();
-    await readHere(session, takeUntil(waiting, wantsRoot));
-  };
-  return runAsRoot(session, { ...session.request, lines: lines.filter(wantsRoot).map(({ line }) => line) }, relay);
 }
 
 export async function read(session: Session, lines: string[]): Promise<void> {
@@ -90,10 +73,9 @@ export async function read(session: Session, lines: string[]): Promise<void> {
       session,
       takeUntil(queue, (line) => trySudo && wantsRoot(line)),
     );
-    // The root half does not wait for the lines here, so it gets none from beyond a sleep.
-    const together = takeUntil(queue, (line) => sleeps(line) && !wantsRoot(line));
-    if (together.length === 0) continue;
-    trySudo = await readInBothHalves(session, together);
+    const together = takeUntil(queue, (line) => !wantsRoot(line));
+    if (together.length === 0 || session.gone.aborted) continue;
+    trySudo = await runAsRoot(session, { ...session.request, lines: together.map(({ line }) => line) });
     if (!trySudo) queue.unshift(...together);
   }
 }

@@ -58,21 +58,17 @@ export async function race<Name extends string>(rounds: number, contestants: Rec
   return Object.fromEntries(samples.map(({ name, taken }) => [name, summary(taken)])) as Record<Name, Sample>;
 }
 
-export function faster(work: string, peer: string, ours: Sample, theirs: Sample, times?: number): Row {
-  const text = times === 1 ? "no slower" : `${times}× faster`;
-  return { work, peer, ours, theirs, target: times ? { text, met: theirs.ms / ours.ms >= times } : undefined };
+/** `least` is the target for the peer's time divided by Postern's. */
+export function faster(work: string, peer: string, ours: Sample, theirs: Sample, least?: number): Row {
+  return { work, peer, ours, theirs, target: least ? { text: `${least}`, met: theirs.ms / ours.ms >= least } : undefined };
 }
 
 export const TABLE_HEAD =
-  "| work | peer | Postern | peer's time | Postern is | peak MB (Postern, peer) | target |\n|---|---|---|---|---|---|---|";
+  "| work | peer | Postern | peer's time | ratio | peak MB (Postern, peer) | target |\n|---|---|---|---|---|---|---|";
 
 export function formatRow({ work, peer, ours, theirs, target }: Row): string {
-  const time = ({ ms }: Sample) => (ms < 1000 ? `${ms.toFixed(0)} ms` : `${(ms / 1000).toFixed(2)} s`);
-  const ratio =
-    ours.ms <= theirs.ms
-      ? `${(theirs.ms / ours.ms).toFixed(1)}× faster`
-      : `${(ours.ms / theirs.ms).toFixed(1)}× slower`;
+  const time = ({ ms }: Sample) => (ms < 1000 ? `${ms.toFixed(ms < 20 ? 1 : 0)} ms` : `${(ms / 1000).toFixed(2)} s`);
   const memory = [ours, theirs].map(({ megabytes }) => megabytes?.toFixed(0) ?? "-").join(", ");
   const verdict = target ? `${target.text}: ${target.met ? "met" : "**missed**"}` : "";
-  return `| ${[work, peer, time(ours), time(theirs), ratio, memory, verdict].join(" | ")} |`;
+  return `| ${[work, peer, time(ours), time(theirs), (theirs.ms / ours.ms).toFixed(2), memory, verdict].join(" | ")} |`;
 }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { setTimeout as sleep } from "node:timers/promises";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { type Host, type Lab, output, run, SHIM_PATH, shellQuote } from "../lab/index.ts";
@@ -37,72 +38,119 @@ function sharedConnections(lab: Lab, fleet: Fleet, hosts: Member[]) {
   return { config, close: () => Promise.all(hosts.map(({ name }) => run(["ssh", "-F", config, "-O", "exit", name]))) };
 }
 
+async function startMcp(client) {
+  const mcp = new Client({ name: "bench", version: "1" });
+  const [command, program] = client.argv;
+  await mcp.connect(new StdioClientTransport({ command, args: [program, "mcp"], env: client.env }));
+  const read = async (hosts: string, line: string) =>
+    (await mcp.callTool({ name: "read", arguments: { hosts, command: line } })).structuredContent.results;
+  return { read, close: () => mcp.close() };
+}
+
+/** An agent that only prints the environment which `postern run` gave it, and waits. */
+async function startRun(client) {
+  const agent = "console.log(JSON.stringify(process.env)); process.stdin.resume()";
+  const running = client.spawn(["run", "--tier", "1", "--", process.execPath, "-e", agent]);
+  running.stderr.resume();
+  const [line] = await once(createInterface(running.stdout), "line");
+  return { env: JSON.parse(line), close: () => once(running.stdin.end() && running, "exit") };
+}
+
 export async function* manyReads(lab: Lab, fleet: Fleet, hosts: Member[]): AsyncGenerator<Row> {
   const client = await discovered(lab, hosts);
   const names = fleet.store(`${hosts.map(({ name }) => name).join("\n")}\n`);
   const succeeded = (mark: RegExp) => (stdout: string) =>
     assert.equal(stdout.match(mark)?.length, READS.length * hosts.length);
-  const oncePerRead = (call: string, mark: RegExp) => {
-    const script = READS.map((read) => `${call} ${shellQuote(read)}`).join("\n");
-    return command(lab, ["sh", "-ec", script], succeeded(mark), {
+  const parallelSsh = (config: string) => {
+    const script = READS.map((read) => `parallel-ssh -i -h ${names} -x '-F ${config}' ${shellQuote(read)}`);
+    return command(lab, ["sh", "-ec", script.join("\n")], succeeded(/\[SUCCESS\]/g), {
       env: { PATH: process.env.PATH, HOME: client.home, LC_ALL: "C.UTF-8" },
     });
   };
-  const peers = (config: string) => ({
-    "`parallel-ssh`": oncePerRead(`parallel-ssh -i -h ${names} -x '-F ${config}'`, /\[SUCCESS\]/g),
-    "`ansible -m raw`": oncePerRead(
-      `ANSIBLE_SSH_ARGS='-F ${config}' ANSIBLE_SSH_USETTY=false ansible all -i ${names} -f ${hosts.length} -m raw -a`,
-      /rc=0/g,
-    ),
-  });
-  const ours = command(
-    lab,
-    [...client.argv, "read", "--json", "--batch", fleet.store(READS.join("\n")), "all"],
-    succeeded(/"status":"ok"/g),
-    { env: client.env },
-  );
-
   const work = `${READS.length} reads on each of ${hosts.length} hosts`;
   const shared = sharedConnections(lab, fleet, hosts);
-  for (const [config, how, target] of [
-    [fleet.sshConfig(hosts, true), "tuned, once per read", 10],
-    [shared.config, "with `ControlPersist`, from cold", 2],
-  ]) {
-    const fromCold = Object.entries(peers(config)).map(([name, peer]) => [name, () => peer().finally(shared.close)]);
-    const { mine, ...theirs } = await race(3, { mine: ours, ...Object.fromEntries(fromCold) });
-    const [[name, quickest]] = Object.entries(theirs).sort(([, a], [, b]) => a.ms - b.ms);
-    yield faster(work, `${name}, ${how}`, mine, quickest, target);
-  }
+
+  const mcp = await startMcp(client);
+  const throughMcp = async () => {
+    const results = [];
+    const sample = await timed(async () => {
+      for (const read of READS) results.push(...(await mcp.read("all", read)));
+    });
+    succeeded(/"status":"ok"/g)(JSON.stringify(results));
+    return sample;
+  };
+  const contestants = { ours: throughMcp, theirs: parallelSsh(shared.config) };
+  await race(1, contestants);
+  const open = await race(5, contestants);
+  await Promise.all([mcp.close(), shared.close()]);
+  yield faster(`${work}, through MCP`, "tuned `parallel-ssh` with `ControlPersist`", open.ours, open.theirs, 1.5);
+
+  const batch = [...client.argv, "read", "--json", "--batch", fleet.store(READS.join("\n")), "all"];
+  const { ours, tuned, persisting } = await race(5, {
+    ours: command(lab, batch, succeeded(/"status":"ok"/g), { env: client.env }),
+    tuned: parallelSsh(fleet.sshConfig(hosts, true)),
+    persisting: () => parallelSsh(shared.config)().finally(shared.close),
+  });
+  yield faster(`${work}, new process`, "tuned `parallel-ssh`", ours, tuned, 3);
+  yield faster(`${work}, new process`, "the same with `ControlPersist`, from cold", ours, persisting);
 }
 
-export async function* oneRead(lab: Lab, fleet: Fleet, [host]: (Host & Member)[]): AsyncGenerator<Row> {
-  const client = await discovered(lab, [host]);
-  const ssh = (config: string) => command(lab, ["ssh", "-F", config, host.name, "uptime"], showsUptime);
-  const fresh = await race(31, {
-    ours: command(lab, [...client.argv, "read", host.name, "uptime"], showsUptime, { env: client.env }),
-    plain: ssh(fleet.sshConfig([host], false)),
-    tuned: ssh(fleet.sshConfig([host], true)),
-  });
-  yield faster("one read, new process", "`ssh host uptime` with its defaults", fresh.ours, fresh.plain, 1);
-  yield faster("one read, new process", "tuned `ssh`", fresh.ours, fresh.tuned);
+export async function* oneRead(lab: Lab, fleet: Fleet, [host, withSudo]: (Host & Member)[]): AsyncGenerator<Row> {
+  const client = await discovered(lab, [host, withSudo]);
+  const ssh = (config: string, name = host.name, line = "uptime") =>
+    command(lab, ["ssh", "-F", config, name, line], showsUptime);
+  const read = [...client.argv, "read", host.name, "uptime"];
 
-  const mcp = new Client({ name: "bench", version: "1" });
-  await mcp.connect(
-    new StdioClientTransport({ command: client.argv[0], args: [client.argv[1], "mcp"], env: client.env }),
-  );
-  const call = async () =>
-    showsUptime(
-      JSON.stringify(await mcp.callTool({ name: "read", arguments: { hosts: host.name, command: "uptime" } })),
-    );
-  const shared = sharedConnections(lab, fleet, [host]);
-  await Promise.all([call(), ssh(shared.config)()]);
-  const open = await race(51, { ours: () => timed(call), theirs: ssh(shared.config) });
-  // Past the time for which the next read's shim waits.
-  const idle = await race(3, { ours: () => sleep(21_000).then(() => timed(call)), theirs: ssh(shared.config) });
+  const mcp = await startMcp(client);
+  const shared = sharedConnections(lab, fleet, [host, withSudo]);
+  for (const [work, name, line, least] of [
+    ["one read, through MCP", host.name, "uptime", 1],
+    ["the same with `sudo`", withSudo.name, "sudo uptime"],
+  ]) {
+    const ours = () => timed(async () => showsUptime((await mcp.read(name, line))[0].stdout));
+    const contestants = { ours, theirs: ssh(shared.config, name, line) };
+    await race(1, contestants);
+    const open = await race(101, contestants);
+    yield faster(work, "tuned `ssh` with `ControlMaster`", open.ours, open.theirs, least);
+  }
   await Promise.all([mcp.close(), shared.close()]);
-  const target = { text: "within 60 ms", met: open.ours.ms - open.theirs.ms <= 60 };
-  yield { work: "one read through MCP, connection open", peer: "`ssh` with `ControlMaster`", ...open, target };
-  yield { work: "the same, after 21 s without a read", peer: "`ssh` with `ControlMaster`", ...idle };
+
+  const agent = await startRun(client);
+  const fresh = await race(31, {
+    kept: command(lab, read, showsUptime, { env: agent.env }),
+    dropIn: command(lab, ["ssh", host.name, "uptime"], showsUptime, { env: agent.env }),
+    alone: command(lab, read, showsUptime, { env: client.env }),
+    tuned: ssh(fleet.sshConfig([host], true)),
+    plain: ssh(fleet.sshConfig([host], false)),
+  });
+  await agent.close();
+  const peer = "tuned `ssh`, new connection";
+  yield faster("one read, new process, under `postern run`", peer, fresh.kept, fresh.tuned, 1.5);
+  yield faster("the same through the `ssh` drop-in", peer, fresh.dropIn, fresh.tuned);
+  yield faster("one read, new process, alone", peer, fresh.alone, fresh.tuned, 0.65);
+  yield faster("one read, new process, alone", "`ssh` with its defaults", fresh.alone, fresh.plain);
+}
+
+/** The memory is that of the shim's two halves together. */
+export async function* shimMemory(lab: Lab, _fleet: Fleet, [, host]: (Host & Member)[]): AsyncGenerator<Row> {
+  const mcp = await startMcp(await discovered(lab, [host]));
+  const lines = [...READS, "sudo cat /etc/hostname | wc -c", "grep -r localhost /etc/hosts", "cat /etc/shadow"];
+  const shims = async () => (await host.sh("ps -C node -o pid=,rss=")).trim().split("\n").map((row) => row.trim().split(/ +/));
+  const thousands = [];
+  for (let sent = 0; sent < 10_000; ) {
+    const { ms } = await timed(async () => {
+      do assert.notEqual((await mcp.read(host.name, lines[sent % lines.length]))[0].status, "unreachable");
+      while (++sent % 1000 > 0);
+    });
+    const found = await shims();
+    const megabytes = found.reduce((sum, [, kilobytes]) => sum + kilobytes / 1024, 0);
+    thousands.push({ ms, megabytes, pids: found.map(([pid]) => pid) });
+  }
+  await mcp.close();
+  const [theirs, ours] = [thousands[1], thousands[9]];
+  assert.deepEqual(ours.pids, theirs.pids, "the shim was replaced, so its memory says nothing");
+  const target = { text: "memory within 10%", met: ours.megabytes <= 1.1 * theirs.megabytes };
+  yield { work: "the tenth thousand of reads on one channel", peer: "the second thousand", ours, theirs, target };
 }
 
 /** Timed inside the host, so that entering it is no part of either figure. */
@@ -127,12 +175,6 @@ export async function* shimStart(_lab: Lab, _fleet: Fleet, [host]: Host[]): Asyn
     floor: inside("node /root/bare.cjs", showsUptime),
   });
   const work = "the shim answering `read uptime`";
-  yield {
-    work,
-    peer: "`node -e 0`",
-    ours,
-    theirs: empty,
-    target: { text: "at most 1.5×", met: ours.ms <= 1.5 * empty.ms },
-  };
+  yield faster(work, "`node -e 0`", ours, empty);
   yield faster(work, "a Node script that only starts `logger` and `uptime`", ours, floor);
 }

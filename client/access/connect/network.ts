@@ -1,7 +1,7 @@
 import type { Audit } from "../../audit/types.ts";
 import type { Settings } from "../../config/settings.ts";
-import { createDialer } from "../../ssh/dialer.ts";
 import type { Connection, Dialer, Failure, Route, Target } from "../../ssh/types.ts";
+import type { KeeperLink } from "../keeper/caller.ts";
 import { within } from "./deadline.ts";
 import { LoginSequence } from "./login-sequence.ts";
 import { type Lease, Pool } from "./pool.ts";
@@ -15,6 +15,8 @@ export class Network {
   readonly audit: Audit;
   /** Lets a call tell its own client's `close` from a broken link. */
   closings = 0;
+  /** Set under `postern run`, whose connections are used first. */
+  keeper: KeeperLink | undefined;
   readonly #dialers = new Map<boolean, Dialer>();
 
   readonly #countsFailedLogins: boolean;
@@ -27,7 +29,9 @@ export class Network {
     this.traffic = new Traffic(settings.concurrency);
   }
 
-  route(target: Target, acceptNew = false): Promise<Route | Failure> {
+  async route(target: Target, acceptNew = false): Promise<Route | Failure> {
+    // A command that uses a keeper's connections never pays for loading SSH.
+    const { createDialer } = await import("../../ssh/dialer.ts");
     const dialer = this.#dialers.get(acceptNew) ?? createDialer(this.settings, { audit: this.audit, acceptNew });
     this.#dialers.set(acceptNew, dialer);
     const ms = this.settings.connectTimeoutSeconds * 1000;
@@ -41,6 +45,7 @@ export class Network {
 
   close(): void {
     this.closings++;
+    this.keeper?.close();
     this.pool.close();
     for (const dialer of this.#dialers.values()) dialer.close();
     this.#dialers.clear();

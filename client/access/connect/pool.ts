@@ -12,6 +12,8 @@ export interface Lease {
   shared: boolean;
   /** A connection that is not `healthy` gets no new calls, and closes when those on it end. */
   release(healthy: boolean): void;
+  /** The same for a connection that turns out to be outdated, also long after the release. */
+  retire(): void;
 }
 
 interface Entry {
@@ -35,7 +37,8 @@ export class Pool {
       throw error;
     });
     if (connection.ok && !(known && connection.closed)) {
-      return { ok: true, connection, reused: known !== undefined, shared, release };
+      const retire = (): void => void (this.#entries.get(key) === entry && this.#retire(key));
+      return { ok: true, connection, reused: known !== undefined, shared, release, retire };
     }
     release(false);
     return connection.ok ? this.lease(target, user, open) : connection;

@@ -27,7 +27,7 @@ export interface Call {
   /** The longest that the shim may work on it. The shim's own figure can only shorten this. */
   seconds: number;
   signal?: AbortSignal | undefined;
-  /** Another read is likely to follow this one. */
+  /** A read that may share a channel with others, whose shim then stays for the next. */
   expectMore?: boolean | undefined;
   /** False for a frame that does not belong in this reply. */
   onFrame(frame: ContentFrame): boolean | Promise<boolean>;
@@ -36,21 +36,30 @@ export interface Call {
 /** `unsent`: no channel opened. `not_run`: the host showed that nothing ran. `unknown`: anything may have. */
 export type RpcFailure = Failure & { fate: "unsent" | "not_run" | "unknown" };
 
+export type Outcome = { ok: true } | RpcFailure;
+
 export interface ExchangeOptions {
   openMs: number;
+  /** In place of `openChannel`. */
+  open?: Opener;
   /** Called at each frame: the host has done the costly part, which is starting the shim. */
   onAnswer(): void;
 }
 
-export async function exchange(
-  connection: Connection,
-  call: Call,
-  options: ExchangeOptions,
-): Promise<{ ok: true } | RpcFailure> {
-  const channel = await within(options.openMs, (signal) => connection.exec(`${call.verb} --rpc`, signal));
-  if (channel.ok) return converse(connection, channel, call, options.onAnswer);
-  const advice = channel.cause === "timed_out" ? ` For a slow host, raise ${PROBE_SETTING}.` : "";
-  return { ...channel, next: channel.next + advice, fate: "unsent" };
+export type Opener = (connection: Connection, command: string, ms: number) => Promise<Channel | Failure>;
+
+export const openChannel: Opener = (connection, command, ms) =>
+  within(ms, (signal) => connection.exec(command, signal));
+
+export function unopened(failure: Failure): RpcFailure {
+  const advice = failure.cause === "timed_out" ? ` For a slow host, raise ${PROBE_SETTING}.` : "";
+  return { ...failure, next: failure.next + advice, fate: "unsent" };
+}
+
+export async function exchange(connection: Connection, call: Call, options: ExchangeOptions): Promise<Outcome> {
+  const { openMs, onAnswer, open = openChannel } = options;
+  const channel = await open(connection, `${call.verb} --rpc`, openMs);
+  return channel.ok ? converse(connection, channel, call, onAnswer) : unopened(channel);
 }
 
 /** Sends the request on an open channel, takes the reply, and closes the channel. */
@@ -59,7 +68,7 @@ export async function converse(
   channel: Channel,
   call: Call,
   onAnswer: () => void,
-): Promise<{ ok: true } | RpcFailure> {
+): Promise<Outcome> {
   if (call.signal?.aborted) {
     channel.close();
     return { ...cancelled(call), fate: "unsent" };
@@ -77,7 +86,7 @@ function probeWaitMs({ seconds }: Call): number {
   return seconds * 1000 + Math.min(seconds * 1000, GRACE_MS);
 }
 
-function cancelled({ host }: Call): Failure {
+export function cancelled({ host }: Pick<Call, "host">): Failure {
   return fail("timed_out", `the call to ${host} was cancelled`, "");
 }
 
@@ -108,7 +117,7 @@ class Reply {
     call.signal?.addEventListener("abort", this.#deadline.expire);
   }
 
-  receive(): Promise<{ ok: true } | RpcFailure> {
+  receive(): Promise<Outcome> {
     const { stream, stderr } = this.#channel;
     stream.on("error", () => {});
     stderr.on("data", (chunk: Buffer) => {
@@ -131,7 +140,7 @@ class Reply {
     this.#channel.close();
   }
 
-  async #readFrames(): Promise<{ ok: true } | RpcFailure> {
+  async #readFrames(): Promise<Outcome> {
     for await (const chunk of chunksOf(this.#channel.stream)) {
       this.#bytesLeft -= chunk.length;
       if (this.#bytesLeft < 0) return { ...badReply(this.#call.host, "it is too large"), fate: "unknown" };
@@ -144,7 +153,7 @@ class Reply {
     return this.#cutShort();
   }
 
-  async #take(reading: Reading): Promise<{ ok: true } | RpcFailure | undefined> {
+  async #take(reading: Reading): Promise<Outcome | undefined> {
     const { host, onFrame } = this.#call;
     const isFirst = !this.#answered;
     this.#answered = true;

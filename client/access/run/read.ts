@@ -37,11 +37,9 @@ export async function read(
   checkBatch(commands);
   const selected = selectHosts(await loadSharedCycle(network.settings, options), hosts, "read");
   const judge = createJudge();
-  // A waiting shim on every host of a fleet would cost more than it saves.
-  const forEach = selected.length === 1 ? options : { ...options, expectMore: false };
   const work = selected.map(async (one) => {
     if ("report" in one) {
-      const outcomes = await readLines(network, one.report, commands, (line) => judge(line, one.report), forEach);
+      const outcomes = await readLines(network, one.report, commands, (line) => judge(line, one.report), options);
       return withWaysOut(network, one.report, outcomes, "read", options);
     }
     const outcomes = commands.map((command) => refused({ host: one.name, command }, one.refusal));
@@ -111,8 +109,7 @@ export function linkTo(
   return {
     judge,
     async read(line, judgement, step) {
-      const expectMore = options.expectMore ?? true;
-      const [outcome] = await readOnHost(network, report, [line], () => judgement, { ...options, ...step, expectMore });
+      const [outcome] = await readOnHost(network, report, [line], () => judgement, { ...options, ...step });
       return outcome as Outcome;
     },
     recordRefusal: async (result) => void (await network.audit.record(eventOf(result, false, facts))),
@@ -180,7 +177,7 @@ async function ask(
     request,
     seconds: lines.reduce((sum, line) => sum + (options.timeout ?? secondsOf(line)), 0),
     signal: options.signal,
-    expectMore: options.expectMore,
+    expectMore: options.expectMore ?? true,
     onFrame: (frame) => frame.type === "result" && take(frame),
   };
   const sent = await send(network, report, call);

@@ -9,7 +9,7 @@ import { loadCycle } from "../cycle.ts";
 import { type Allowed, gate, type Judgement, type Verdict } from "../gate.ts";
 import { badReply } from "../rpc/diagnose.ts";
 import type { Call } from "../rpc/exchange.ts";
-import { send } from "../rpc/send.ts";
+import { logIn, send } from "../rpc/send.ts";
 import { selectHosts } from "../select.ts";
 import { isPlanned } from "../shell/plan.ts";
 import type { HostReport, HostSelection, Result, WriteOptions } from "../types.ts";
@@ -225,14 +225,13 @@ export async function sendWrite(
 ): Promise<Outcome> {
   const request = requestFor(network.settings, job.report, options, job.work);
   // The login comes first, since the record names the certificate that it used.
-  const lease = await network.lease(job.report.host, job.report.access.user);
-  if (!lease.ok) {
+  const login = await logIn(network, job.report);
+  if (!login.ok) {
     const outcome =
-      verdict.action === "ask_host" ? refused(subject, verdict.refusal) : connectionFailed(subject, lease);
+      verdict.action === "ask_host" ? refused(subject, verdict.refusal) : connectionFailed(subject, login);
     return recorded(network, outcome, facts);
   }
-  lease.release(true);
-  const { certificateKeyId } = lease.connection;
+  const { certificateKeyId } = login;
   const pending = await network.audit.beginWrite({ ...facts, ...subject, requestId: request.id, certificateKeyId });
   if (!pending.ok) return notRecorded(subject, pending.message);
 

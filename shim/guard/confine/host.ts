@@ -1,4 +1,4 @@
-// What this host offers for confinement. Nothing is stored: each process of the shim finds out for itself.
+// What this host offers for confinement. Nothing is stored: each request finds out for itself.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import type { Policy } from "../../contract/policy-schema.ts";
@@ -56,6 +56,12 @@ function isSureToWork(tool: string): boolean {
 }
 
 const trials = new Map<string, boolean>();
+
+/** A wrapper that has worked stays in use. Should it stop working, its program fails to start and says so. */
+export function forgetHostFacts(): void {
+  texts.clear();
+  for (const [trial, works] of trials) if (!works) trials.delete(trial);
+}
 
 /**
  * The path of a wrapper that works here. A program is never started twice, so a wrapper that is in doubt is first tried

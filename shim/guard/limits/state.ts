@@ -11,6 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { uptime } from "node:os";
+import { attempt } from "../attempt.ts";
 import { processField } from "../processes.ts";
 import type { PastWrite } from "./rules.ts";
 
@@ -84,11 +85,15 @@ export class StateFolder {
     });
   }
 
-  /** Gives the function that ends the claim. */
+  /** Gives the function that ends the claim. Locked reads on one channel share their process's file. */
   claim(targets: string[]): () => void {
     const name = `claim-v1-${process.pid}-${startTimeOf(process.pid)}`;
-    this.write(name, targets);
-    return () => rmSync(`${this.path}/${name}`, { force: true });
+    this.write(name, [...this.readList(name, isTarget), ...targets]);
+    return () => {
+      const others = attempt(() => this.readList(name, isTarget))?.filter((target) => !targets.includes(target)) ?? [];
+      if (others.length > 0) attempt(() => this.write(name, others));
+      else rmSync(`${this.path}/${name}`, { force: true });
+    };
   }
 
   /** A damaged file that is older than `memory` held nothing that still counts. */

@@ -65,6 +65,10 @@ function remoteMounts(): Set<string> {
   return remotePoints;
 }
 
+export function forgetMounts(): void {
+  remotePoints = undefined;
+}
+
 export const hasRemoteMounts = (): boolean => remoteMounts().size > 0;
 
 /** For each mount that is being tried, what ends the try. */
