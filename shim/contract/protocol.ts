@@ -74,7 +74,7 @@ export function createFrameSchema() {
       whoami: z.string(),
       /** `sudo -n whoami` printed root. False for root itself, which is never asked. */
       sudo: z.boolean(),
-      /** `docker info` printed a version, directly or through sudo. */
+      /** The engine gave its version, directly or through sudo. */
       docker: z.boolean(),
       docker_direct: z.boolean(),
       docker_version: z.nullable(z.string()),

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { LIMITS, type ResultFrame } from "../../../shim/contract/protocol.ts";
 import type { AuditEvent } from "../../audit/types.ts";
 import { UsageError } from "../../common/errors.ts";
@@ -37,6 +38,8 @@ export async function read(
   checkBatch(commands);
   const selected = selectHosts(await loadSharedCycle(network.settings, options), hosts, "read");
   const judge = createJudge();
+  // Each host listens, and past ten Node would print a warning.
+  if (options.signal) setMaxListeners(0, options.signal);
   const work = selected.map(async (one) => {
     if ("report" in one) {
       const outcomes = await readLines(network, one.report, commands, (line) => judge(line, one.report), options);
