@@ -60,7 +60,13 @@ export async function race<Name extends string>(rounds: number, contestants: Rec
 
 /** `least` is the target for the peer's time divided by Postern's. */
 export function faster(work: string, peer: string, ours: Sample, theirs: Sample, least?: number): Row {
-  return { work, peer, ours, theirs, target: least ? { text: `${least}`, met: theirs.ms / ours.ms >= least } : undefined };
+  return {
+    work,
+    peer,
+    ours,
+    theirs,
+    target: least ? { text: `${least}`, met: theirs.ms / ours.ms >= least } : undefined,
+  };
 }
 
 export const TABLE_HEAD =

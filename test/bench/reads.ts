@@ -135,7 +135,11 @@ export async function* oneRead(lab: Lab, fleet: Fleet, [host, withSudo]: (Host &
 export async function* shimMemory(lab: Lab, _fleet: Fleet, [, host]: (Host & Member)[]): AsyncGenerator<Row> {
   const mcp = await startMcp(await discovered(lab, [host]));
   const lines = [...READS, "sudo cat /etc/hostname | wc -c", "grep -r localhost /etc/hosts", "cat /etc/shadow"];
-  const shims = async () => (await host.sh("ps -C node -o pid=,rss=")).trim().split("\n").map((row) => row.trim().split(/ +/));
+  const shims = async () =>
+    (await host.sh("ps -C node -o pid=,rss="))
+      .trim()
+      .split("\n")
+      .map((row) => row.trim().split(/ +/));
   const thousands = [];
   for (let sent = 0; sent < 10_000; ) {
     const { ms } = await timed(async () => {
