@@ -12,7 +12,9 @@ export interface Clue {
 interface Candidate {
   /** How far into the stem they start. */
   offset: number;
-  startsAt(text: string, index: number): boolean;
+  stem: string;
+  /** The stem's clues. They are compiled on first use. */
+  check: { source: string; pattern: RegExp | undefined };
 }
 
 /** Without the other two bits, a capital equals its small letter. What else is then equal only costs a check. */
@@ -22,7 +24,7 @@ const COMMONEST_FIRST = ' e0t1a2o:sirn"./-cdl=pumhgfb_vwky';
 /** Logs are full of these, so a stem is better known by another part of it. */
 const COMMON_WORDS =
   "request session docker socket package lock quick application applewebkit url=http:// .org/api/ _id= pid= uid= unix tcp " +
-  "author password for token publickey by client required";
+  'author password for token publickey by client required example pam_unix "GET';
 const HASHES = 2 ** 18;
 /** The scan reads this far past the text. */
 const PADDING = 16;
@@ -35,6 +37,7 @@ const hash = (bytes: number): number => Math.imul(bytes & 0x5f5f5f, 0x2c1b3c6d) 
 const markAt = (marks: Uint8Array, view: DataView, at: number): number =>
   marks[hash(view.getInt32(at, true))] as number;
 
+/** Of the three bytes from `offset`. One that lies beyond an end of the stem adds nothing. */
 function rarity(stem: string, offset: number): number {
   const part = stem.slice(Math.max(offset, 0), offset + 3);
   let sum = COMMON_WORDS.includes(part) ? 0 : COMMONEST_FIRST.length * 3;
@@ -45,15 +48,16 @@ function rarity(stem: string, offset: number): number {
   return sum;
 }
 
-/** Two neighbours, so that one falls on an even position wherever the stem stands. Which two is only a matter of speed. */
+/** An odd and an even one, so that one falls on an even position wherever the stem stands. Which is only a matter of speed. */
 function rarestOffsets(stem: string): number[] {
-  if (stem.length > 3) {
-    const rarities = Array.from({ length: stem.length - 2 }, (_, offset) => rarity(stem, offset));
-    const scores = rarities.slice(1).map((next, offset) => Math.min(next, rarities[offset] ?? 0));
-    const best = scores.indexOf(Math.max(...scores));
-    return [best, best + 1];
-  }
-  return stem.length === 3 && rarity(stem, 1) > rarity(stem, -1) ? [0, 1] : [-1, 0];
+  return [-1, 0].map((first) => {
+    let [rarest, highest] = [first, 0];
+    for (let offset = first; offset <= stem.length - 2; offset += 2) {
+      const score = rarity(stem, offset);
+      if (score > highest) [rarest, highest] = [offset, score];
+    }
+    return rarest;
+  });
 }
 
 /** Beyond an end of the stem, any byte may stand. */
@@ -66,15 +70,16 @@ function hashesAt(stem: string, offset: number): number[] {
   return hashes;
 }
 
-function matcherOf(stem: string, sources: string[]): Candidate["startsAt"] {
-  let pattern: RegExp | undefined;
-  return (text, index) => {
-    for (let at = 0; at < stem.length; at++)
-      if ((text.charCodeAt(index + at) ^ stem.charCodeAt(at)) & FOLD) return false;
-    pattern ??= new RegExp(sources.join("|"), "imy");
-    pattern.lastIndex = index;
-    return pattern.test(text);
-  };
+function startsAt(stem: string, view: DataView, start: number): boolean {
+  if (start + stem.length > view.byteLength) return false;
+  for (let at = 0; at < stem.length; at++) if ((view.getUint8(start + at) ^ stem.charCodeAt(at)) & FOLD) return false;
+  return true;
+}
+
+function matchesAt({ check }: Candidate, text: string, index: number): boolean {
+  check.pattern ??= new RegExp(check.source, "imy");
+  check.pattern.lastIndex = index;
+  return check.pattern.test(text);
 }
 
 /** The first even position from `from` on whose hash is marked, or one past `end`. Four at a time save branches. */
@@ -104,8 +109,8 @@ export class ClueFinder {
     for (const { stems, source } of clues)
       for (const stem of stems) sources.set(stem, (sources.get(stem) ?? new Set<string>()).add(source));
     for (const [stem, ofStem] of sources) {
-      const startsAt = matcherOf(stem, [...ofStem]);
-      for (const offset of rarestOffsets(stem)) this.mark(hashesAt(stem, offset), { offset, startsAt });
+      const check = { source: [...ofStem].join("|"), pattern: undefined };
+      for (const offset of rarestOffsets(stem)) this.mark(hashesAt(stem, offset), { offset, stem, check });
     }
   }
 
@@ -129,9 +134,9 @@ export class ClueFinder {
     for (let at = 0; ; at = Math.max(at + 2, done & ~1)) {
       at = nextMarked(this.marks, view, at, text.length);
       if (at >= text.length) return lines;
-      for (const { offset, startsAt } of this.candidates.get(hash(view.getInt32(at, true))) ?? []) {
-        const index = at - 1 - offset;
-        if (index < done || !startsAt(text, index)) continue;
+      for (const candidate of this.candidates.get(hash(view.getInt32(at, true))) ?? []) {
+        const index = at - 1 - candidate.offset;
+        if (index < done || !startsAt(candidate.stem, view, index + 1) || !matchesAt(candidate, text, index)) continue;
         const lineEnd = text.indexOf("\n", index);
         done = lineEnd < 0 ? text.length : lineEnd;
         lines.push([text.lastIndexOf("\n", index) + 1, done]);

@@ -58,7 +58,10 @@ export const unpackerOf = (head: string): string | undefined => firstMatch(COMPR
 
 /** A script that only defines tables holds no rows, but only one that was seen whole is known to be that. */
 function isSqlWithRows(path: string, head: string, isWhole: boolean): boolean {
-  const hasRows = /^(?:(?:INSERT|REPLACE)(?: OR \w+| IGNORE)? INTO |COPY [^\n]{1,2000} FROM stdin)/im.test(head);
+  // The first test only spares most texts the second, which is far slower.
+  const hasRows =
+    / INTO | FROM stdin/i.test(head) &&
+    /^(?:(?:INSERT|REPLACE)(?: OR \w+| IGNORE)? INTO |COPY [^\n]{1,2000} FROM stdin)/im.test(head);
   return /\.(?:p?sql|dump)$/i.test(path)
     ? hasRows || !isWhole
     : hasRows && /^(?:CREATE TABLE|BEGIN|LOCK TABLES)/im.test(head);

@@ -15,14 +15,14 @@ export interface Copy {
 const copyAt = (descriptor: number): Copy => ({ descriptor, close: () => closeSync(descriptor) });
 
 /** Undefined where there is no room. */
-export function namelessCopy(content: Buffer): Copy | undefined {
+export function namelessCopy(pieces: Buffer[]): Copy | undefined {
   for (const folder of FOLDERS) {
     let descriptor: number | undefined;
     try {
       descriptor = openSync(folder, O_TMPFILE | constants.O_RDWR, 0o600);
       // A confined program opens it again through its descriptor, as another account.
       fchmodSync(descriptor, 0o444);
-      writeFileSync(descriptor, content);
+      for (const piece of pieces) writeFileSync(descriptor, piece);
       return copyAt(descriptor);
     } catch {
       if (descriptor !== undefined) closeSync(descriptor);

@@ -64,7 +64,7 @@ class Comparison {
     if (inFolders && showsLines) await send(io.stdout, `${["diff", ...flagWords(call), ...names].join(" ")}\n`);
     const labels = showsLines && hasFlag(call, "-u", "-U", "--unified", "-c", "-C") ? sides : [];
     const copies = sides.flatMap(({ shown, content }) => {
-      const copy = namelessCopy(content);
+      const copy = namelessCopy([content]);
       return copy ? { ...copy, shown } : [];
     });
     const loan = lend(copies);

@@ -35,6 +35,7 @@ class Search {
   withNames = false;
   private readonly waiting: (Lent & Copy)[] = [];
   private waitingBytes = 0;
+  private running = Promise.resolve();
   constructor(
     private readonly call: Call,
     private readonly io: Io,
@@ -58,13 +59,34 @@ class Search {
     if (code !== NO_MATCH) this.code = code;
   }
 
-  async flush(): Promise<void> {
-    const copies = this.waiting.splice(0);
-    this.waitingBytes = 0;
-    if (copies.length === 0) return;
+  private async searchCopies(copies: (Lent & Copy)[]): Promise<void> {
     const loan = lend(copies);
-    await this.run((argv, io) => runWithLoan([...argv, ...loan.aliases], loan, { ...io, stdin: null }));
-    for (const copy of copies) copy.close();
+    try {
+      if (this.isOver) return;
+      await this.run((argv, io) => runWithLoan([...argv, ...loan.aliases], loan, { ...io, stdin: null }));
+    } finally {
+      for (const copy of copies) copy.close();
+    }
+  }
+
+  /** One batch is searched while the next is read and masked. */
+  private async startBatch(): Promise<void> {
+    await this.running;
+    this.waitingBytes = 0;
+    if (this.waiting.length === 0) return;
+    this.running = this.searchCopies(this.waiting.splice(0));
+    // Its error is met by whatever waits for it next.
+    this.running.catch(() => {});
+  }
+
+  async flush(): Promise<void> {
+    await this.startBatch();
+    await this.running;
+  }
+
+  /** For a search that an error has ended. */
+  dropWaiting(): void {
+    for (const copy of this.waiting.splice(0)) copy.close();
   }
 
   async stream({ shown, file, chunks }: Found): Promise<void> {
@@ -78,12 +100,11 @@ class Search {
   async batch(found: Found): Promise<void> {
     const pieces: Buffer[] = [];
     for await (const chunk of found.chunks) pieces.push(chunk);
-    const content = Buffer.concat(pieces);
-    const copy = namelessCopy(content);
+    const copy = namelessCopy(pieces);
     if (!copy) return this.stream({ ...found, chunks: Readable.from(pieces) });
     this.waiting.push({ ...copy, shown: found.shown });
-    this.waitingBytes += content.length;
-    if (this.waiting.length >= BATCH.files || this.waitingBytes >= BATCH.bytes) await this.flush();
+    this.waitingBytes += pieces.reduce((sum, { length }) => sum + length, 0);
+    if (this.waiting.length >= BATCH.files || this.waitingBytes >= BATCH.bytes) await this.startBatch();
   }
 }
 
@@ -98,15 +119,19 @@ export const grep: Runner = {
       : inputs.each(names);
     const isChosen = fileChooser(call);
     const search = new Search(call, io);
-    for await (const found of files) {
-      if (found.file && !isChosen(found.shown)) continue;
-      const isOneOfMany = names.length > 1 || Boolean(found.inFolder);
-      search.withNames = isOneOfMany;
-      const isSmall = found.file !== undefined && found.file.stats.size <= SMALL_FILE_BYTES && !read;
-      await (isOneOfMany && isSmall ? search.batch(found) : search.stream(found));
-      if (search.isOver) break;
+    try {
+      for await (const found of files) {
+        if (found.file && !isChosen(found.shown)) continue;
+        const isOneOfMany = names.length > 1 || Boolean(found.inFolder);
+        search.withNames = isOneOfMany;
+        const isSmall = found.file !== undefined && found.file.stats.size <= SMALL_FILE_BYTES && !read;
+        await (isOneOfMany && isSmall ? search.batch(found) : search.stream(found));
+        if (search.isOver) break;
+      }
+      await search.flush();
+    } finally {
+      search.dropWaiting();
     }
-    await search.flush();
     return search.code === MATCH && hasFlag(call, "-q") ? MATCH : inputs.result(search.code);
   },
 };
