@@ -1,12 +1,13 @@
 // Each request goes to syslog, which is the copy of the host's record that can leave the host.
 import type { ChildProcess } from "node:child_process";
-import { existsSync } from "node:fs";
+import { statSync } from "node:fs";
 import { connect } from "node:net";
 import { asciiLiteral } from "../contract/ascii-literal.ts";
 import type { Policy } from "../contract/policy-schema.ts";
 import type { ResultFrame } from "../contract/protocol.ts";
 import { maskCommandLine } from "../mask/command-line.ts";
 import { maskText } from "../mask/text.ts";
+import { attempt } from "./attempt.ts";
 import { exitCodeOf, findProgram, killGroup, startProgram } from "./programs/spawn.ts";
 import type { Session } from "./session.ts";
 import { startDeadline, unlessAborted } from "./time.ts";
@@ -34,6 +35,7 @@ export function endingOf({ refusal, exit_code, targets, record }: ResultFrame): 
 
 let keepsLogger = false;
 let kept: ChildProcess | undefined;
+let keptSocket = 0;
 
 /** From now on one `logger` takes all records, since starting it costs as much as most reads. Never for a write. */
 export function keepLogger(): void {
@@ -52,7 +54,8 @@ async function endLogger(logger: ChildProcess): Promise<void> {
 }
 
 async function send(session: Session, records: LogRecord[]): Promise<void> {
-  if (records.length === 0 || !existsSync(SOCKET)) return;
+  const socket = records.length > 0 && attempt(() => statSync(SOCKET, { throwIfNoEntry: false }))?.ctimeMs;
+  if (!socket) return;
   const { request, grant, account, from, verb } = session;
   const said = (["actor", "reason"] as const).flatMap((field) =>
     request[field] ? ` ${field}=${asciiLiteral(maskText(request[field]))}` : [],
@@ -66,6 +69,9 @@ async function send(session: Session, records: LogRecord[]): Promise<void> {
     const pieces = `command=${asciiLiteral(maskCommandLine(command))}${tail}`.match(PIECE) ?? [];
     return pieces.map((piece, index) => `${head} ${index > 0 ? `continued=${index} ` : ""}${piece}\n`);
   });
+  // A syslog that has restarted has a new socket, which not every logger would find.
+  if (socket !== keptSocket) kept?.stdin?.end();
+  keptSocket = socket;
   const logger = kept?.stdin?.writable ? kept : startLogger(grant.policy);
   logger?.stdin?.write(lines.join(""));
   if (keepsLogger) kept = logger;

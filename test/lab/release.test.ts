@@ -122,6 +122,15 @@ for (const { version, commit } of RELEASES) {
 
     test("the new client works with the old shim", () => workOn(kept, newClient));
 
+    test("a map that promises channels still works with a shim that was rolled back", async () => {
+      const path = join(home.runtimeDir, "map.json");
+      const map = readFileSync(path, "utf8");
+      assert.doesNotMatch(map, /understands/);
+      writeFileSync(path, map.replaceAll('"whoami"', '"understands":["channel"],"whoami"'));
+      assert.equal(await output(newClient("read", "kept", "greet 1")), "hello 1\n");
+      assert.match(await kept.syslog(), /--channel/);
+    });
+
     test("the new role upgrades the old deployment, keeps its policy, and then changes nothing", async () => {
       const policy = await upgraded.readFile("/etc/postern/policy.json");
       const play = await operator.deploy([[upgraded, VARIABLES]]);

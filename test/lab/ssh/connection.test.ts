@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { connect as connectTcp } from "node:net";
 import { after, test } from "node:test";
 import { assertFailure, execute, setUp, within } from "../../client/ssh/support.ts";
 import { createLab, knownHostsText, waitFor } from "../index.ts";
+import { behindRelay } from "../support/relay.ts";
 
 const lab = await createLab();
 after(() => lab.close());
@@ -34,16 +34,8 @@ const host = await lab.startHost({ shim: false, users, sshdConfig, setup: "chage
 const clientOf = (...hosts) => setUp({ identity: lab.key.path, knownHostsData: knownHostsText(hosts) });
 const startHost = (options) => lab.startHost({ shim: false, users: { root: shell }, ...options });
 
-/** The host behind a relay that can stop passing bytes on, or cut the link. */
 async function relayed() {
-  const links = [];
-  const relay = await lab.startListener("relay", (near) => {
-    const far = connectTcp(host.port, host.address).on("error", () => {});
-    near.pipe(far).pipe(near);
-    near.on("close", () => far.destroy());
-    links.push({ near, far });
-  });
-  const endpoint = { ...relay, hostKeys: host.hostKeys };
+  const { endpoint, links } = await behindRelay(lab, host);
   const connection = await (await clientOf(endpoint)).connect(endpoint);
   return { connection, ...links[0] };
 }
