@@ -96,6 +96,11 @@ export interface RunOptions {
   onResult?: ((result: Result, output: Output | undefined, among: { hosts: number }) => void) | undefined;
 }
 
+export interface ReadOptions extends RunOptions {
+  /** Like `onResult`, but the next result waits for it, and `read` neither keeps nor returns any. */
+  takeResult?: ((result: Result, output: Output | undefined, among: { hosts: number }) => unknown) | undefined;
+}
+
 export interface WriteOptions extends RunOptions {
   /** Lowered to the ceiling. */
   tier?: Tier | undefined;
@@ -122,7 +127,7 @@ export interface Client {
   /** Walks each host's ladder, logs a line for it, and stores the cycle's map. */
   discover(options?: DiscoverOptions): Promise<Cycle>;
   /** All hosts at once, with one RPC each. One result per host and command. */
-  read(hosts: HostSelection, commands: string | string[], options?: RunOptions): Promise<Result[]>;
+  read(hosts: HostSelection, commands: string | string[], options?: ReadOptions): Promise<Result[]>;
   /** One host at a time, up to the first failure. A line that only reads is run as a read. */
   write(hosts: HostSelection, command: string, options?: WriteOptions): Promise<Result[]>;
   /** Gated and audited as a read (`get`) or as a tier 3 write (`put`). */

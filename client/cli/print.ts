@@ -43,6 +43,11 @@ export function printResult(result: Result, output: Output | undefined, style: P
   process.stderr.write(`${isMidLine ? "\n" : ""}${notes.join("\n")}\n`);
 }
 
+/** Waits for a slow reader, so that output does not pile up behind it. One that has gone ends the wait too. */
+export async function whenPrinted(): Promise<void> {
+  if (process.stdout.writableNeedDrain) await new Promise((resolve) => process.stdout.write("", resolve));
+}
+
 function isPassedThrough(stream: NodeJS.WriteStream, style: PrintStyle): boolean {
   return !stream.isTTY && !style.labelHosts && !style.labelCommands;
 }

@@ -12,7 +12,7 @@ import {
   settingsFrom,
   timeoutOption,
 } from "./options.ts";
-import { exitCodeOf, printResult } from "./print.ts";
+import { printResult, whenPrinted } from "./print.ts";
 import { withClient } from "./with-client.ts";
 
 interface Flags extends SettingsFlags, AskFlags {
@@ -43,7 +43,8 @@ async function run(hosts: string, words: string[], flags: Flags): Promise<void> 
   const { json, batch, map, timeout, maxOutput, ask, wait, reason } = flags;
   const typed = words.length > 0 || batch === undefined ? [commandLine(words)] : [];
   const commands = [...typed, ...(batch === undefined ? [] : readBatchFile(batch))];
-  const results = await withClient(await settingsFrom(flags), (client) =>
+  let exitCode = 0;
+  await withClient(await settingsFrom(flags), (client) =>
     client.read(hosts, commands, {
       map,
       timeout,
@@ -51,9 +52,12 @@ async function run(hosts: string, words: string[], flags: Flags): Promise<void> 
       ask,
       wait,
       reason,
-      onResult: (result, output, among) =>
-        printResult(result, output, { json, labelHosts: among.hosts > 1, labelCommands: commands.length > 1 }),
+      takeResult(result, output, among): Promise<void> {
+        printResult(result, output, { json, labelHosts: among.hosts > 1, labelCommands: commands.length > 1 });
+        exitCode = Math.max(exitCode, result.exit_code);
+        return whenPrinted();
+      },
     }),
   );
-  process.exitCode = exitCodeOf(results);
+  process.exitCode = exitCode;
 }

@@ -3,12 +3,14 @@ import assert from "node:assert/strict";
 import { appendFileSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CHAIN_START, type Link, sha256, withHash } from "../../client/audit/record.ts";
-import type { Lab } from "../lab/index.ts";
-import { command, type Row, race } from "./measure.ts";
+import { type Lab, output } from "../lab/index.ts";
+import type { Fleet } from "./fleet.ts";
+import { command, faster, type Row, race } from "./measure.ts";
 
 const RECORDS = 1_000_000;
 const RETURNED = 1000;
 const RECORD_GAP_MS = 5000;
+const BATCH_MEGABYTES = 300;
 
 /** Made-up reads that end at `endMs`, with a whole chain. */
 function writeLog(folder: string, count: number, endMs: number): void {
@@ -32,7 +34,7 @@ function writeLog(folder: string, count: number, endMs: number): void {
   writeFileSync(join(folder, "audit.head.json"), JSON.stringify(withHash({ version: 1, head })));
 }
 
-export async function* auditQueries(lab: Lab): AsyncGenerator<Row> {
+async function* auditQueries(lab: Lab): AsyncGenerator<Row> {
   const client = lab.createClient([]);
   const endMs = Date.now();
   const since = new Date(endMs - (RETURNED - 1) * RECORD_GAP_MS).toISOString();
@@ -46,8 +48,51 @@ export async function* auditQueries(lab: Lab): AsyncGenerator<Row> {
   const first = await long.query();
   const { ours, theirs } = await race(5, { ours: long.query, theirs: short.query });
   const peer = "the same on a log of only those";
-  const target = { text: "at most 1.5× slower", met: ours.ms <= 1.5 * theirs.ms };
-  yield { work: "`audit --since`, 1,000 of a million records", peer, ours, theirs, target };
-  yield { work: "the same, once, to build a lost index", peer, ours: first, theirs };
+  yield faster("`audit --since`, 1,000 of a million records", peer, ours, theirs, 0.67);
+  yield faster("the same, once, with the index lost", peer, first, theirs);
   rmSync(long.folder, { recursive: true });
+}
+
+/** The peer is a batch of one line, so the difference in memory is what the output costs. */
+async function* bigBatches(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
+  const folder = join(lab.dir, "batch");
+  mkdirSync(folder);
+  writeFileSync(join(folder, "app.log"), `${"2026-01-02 10:20:30 a made-up line".padEnd(99, ".")}\n`.repeat(10_000));
+  const hosts = [];
+  for (const name of ["batch1", "batch2"])
+    hosts.push(await fleet.start(name, undefined, { binds: { "/srv": folder } }));
+  const client = lab.createClient(hosts);
+  await output(client.run(["discover"]));
+
+  const batch = (names: string[], megabytes: number) => {
+    const file = fleet.store("cat /srv/app.log\n".repeat(megabytes / names.length));
+    const read = [...client.argv, "read", "--max-output", "1048576", "--batch", file, names.join(",")];
+    const isWhole = (stdout: string) => assert.equal(Number(stdout), megabytes * 10_000);
+    return command(lab, ["sh", "-c", '"$@" | grep -c made-up', "sh", ...read], isWhole, { env: client.env });
+  };
+  const { one, two, theirs } = await race(1, {
+    one: batch(["batch1"], BATCH_MEGABYTES),
+    two: batch(["batch1", "batch2"], BATCH_MEGABYTES),
+    theirs: batch(["batch1"], 1),
+  });
+  for (const [where, ours, share] of [
+    ["one host", one, 0.5],
+    ["two hosts, of which one waits its turn", two, 1],
+  ] as const) {
+    const most = BATCH_MEGABYTES * share;
+    const target = { text: `at most ${most} MB more`, met: ours.megabytes - theirs.megabytes <= most };
+    yield {
+      work: `a batch that prints ${BATCH_MEGABYTES} MB from ${where}`,
+      peer: "one of 1 MB",
+      ours,
+      theirs,
+      target,
+    };
+  }
+  for (const host of hosts) await host.stop();
+}
+
+export async function* growth(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
+  yield* auditQueries(lab);
+  yield* bigBatches(lab, fleet);
 }

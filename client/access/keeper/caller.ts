@@ -53,7 +53,7 @@ export class KeeperLink {
     return (await this.#follow(socket).finally(() => socket.destroy()))?.outcome;
   }
 
-  async send(to: Destination, { upload, signal, onFrame, ...call }: Call): Promise<Sent | undefined> {
+  async send(to: Destination, { upload, signal, onLogin, onFrame, ...call }: Call): Promise<Sent | undefined> {
     const socket = await this.#connect();
     if (!socket) return undefined;
     const stop = (): void => void socket.destroy();
@@ -67,7 +67,7 @@ export class KeeperLink {
       signal?.addEventListener("abort", stop);
       void tell(socket, { to: slim(to), call } satisfies Order);
       upload?.on("error", stop).pipe(socket, { end: false });
-      const last = await this.#follow(socket, onFrame);
+      const last = await this.#follow(socket, { onLogin, onFrame });
       if (last?.frame) return ended(badReply(call.host, `a ${last.frame.type} frame is out of place`));
       if (last?.outcome) return last.outcome as Sent;
       // A part of the upload may have been read, so it can't be sent another way.
@@ -98,10 +98,11 @@ export class KeeperLink {
   }
 
   /** Gives the last report, which is a frame where that was not wanted. */
-  async #follow(socket: Socket, onFrame?: Call["onFrame"]): Promise<Report | undefined> {
+  async #follow(socket: Socket, { onLogin, onFrame }: Partial<Call> = {}): Promise<Report | undefined> {
     for (;;) {
       const report = await hearWithin<Report>(socket, SILENCE_MS);
       if (!report || report.outcome || report.declined) return report;
+      if (report.login) onLogin?.(report.login.certificateKeyId);
       if (report.frame && !(await onFrame?.(report.frame))) return report;
     }
   }

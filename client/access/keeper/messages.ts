@@ -16,11 +16,12 @@ export interface Greeting {
 /** Without a `call` it asks for the login alone. The bytes of a `put` follow the line. */
 export interface Order {
   to: Destination;
-  call?: Omit<Call, "upload" | "signal" | "onFrame">;
+  call?: Omit<Call, "upload" | "signal" | "onLogin" | "onFrame">;
 }
 
 /** After `declined` nothing was sent. An empty object only shows that the keeper lives. */
 export interface Report {
+  login?: { certificateKeyId: string | null };
   frame?: ContentFrame;
   outcome?: Sent | LoggedIn;
   declined?: true;

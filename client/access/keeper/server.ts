@@ -27,13 +27,14 @@ async function carryOut(network: Network, { to, call }: Order, socket: Socket): 
   if (socket.destroyed) gone.abort();
   const upload = call.request.put ? socket : undefined;
   if (!upload) socket.resume();
+  const onLogin = (certificateKeyId: string | null): void => void tell(socket, { login: { certificateKeyId } });
   const onFrame = (frame: Report["frame"]): Promise<boolean> => tell(socket, { frame }).then(() => true);
   const failed = (error: Error): Sent => ({
     ...fail("connection_lost", `the call to ${call.host} failed: ${error.message}`, "Try again."),
     fate: "unknown",
     certificateKeyId: null,
   });
-  return send(network, to, { ...call, upload, onFrame, signal: gone.signal }).then(
+  return send(network, to, { ...call, upload, onLogin, onFrame, signal: gone.signal }).then(
     (outcome) => ({ outcome }),
     (error) => (call.verb === "read" && call.request.lines ? { declined: true } : { outcome: failed(error) }),
   );

@@ -29,6 +29,8 @@ export interface Call {
   signal?: AbortSignal | undefined;
   /** A read that may share a channel with others, whose shim then stays for the next. */
   expectMore?: boolean | undefined;
+  /** Learns the certificate of the connection, before any frame comes. */
+  onLogin?: ((certificateKeyId: string | null) => void) | undefined;
   /** False for a frame that does not belong in this reply. */
   onFrame(frame: ContentFrame): boolean | Promise<boolean>;
 }

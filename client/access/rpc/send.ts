@@ -38,6 +38,7 @@ export async function send(network: Network, to: Destination, call: Call, isRedi
   const isDryRun = call.request.before_write !== undefined || call.request.get?.before_put;
   const lease = await network.lease(to.host, to.access.user, isDryRun);
   if (!lease.ok) return { ...lease, fate: "unsent", certificateKeyId: null };
+  call.onLogin?.(lease.connection.certificateKeyId);
   const shares = call.verb === "read" && call.expectMore === true && to.probe?.understands?.includes("channel");
   let outcome: Outcome | "changed" | undefined;
   try {

@@ -16,6 +16,22 @@ export interface Outcome {
 
 export type Subject = Pick<Result, "host" | "command">;
 
+/** An outcome has its output twice, as text and as bytes. While it waits for its turn, this holds only one of them. */
+export function setAside(outcome: Outcome, wantsBytes: boolean): () => Outcome {
+  const { result, output } = outcome;
+  if (!wantsBytes || !output) return holding({ result });
+  return result.stdout === output.stdout.toString()
+    ? holdingBytes({ ...result, stdout: "" }, output)
+    : holding(outcome);
+}
+
+// Apart from `setAside`, since a closure made there would keep all that its siblings use.
+const holding = (outcome: Outcome) => (): Outcome => outcome;
+const holdingBytes = (result: Result, output: Output) => (): Outcome => ({
+  result: { ...result, stdout: output.stdout.toString() },
+  output,
+});
+
 export function own({ host, command }: Subject, status: Status, exit_code: number, reason: string): Result {
   return { host, command, status, exit_code, stdout: "", stderr: `postern: ${reason}\n`, truncated: false, reason };
 }

@@ -52,6 +52,28 @@ describe("reads", { concurrency: 4 }, () => {
     assert.equal(hosts[1].seen.connections, dialled);
   });
 
+  test("a big batch is recorded and passed on while it runs, in the order of hosts and lines", async (t) => {
+    const big = "é".repeat(200_000);
+    const firstTaken = new AbortController();
+    const slow = (channel) => {
+      channel.write(wire(ACCEPTED, resultFrame(`a1${big}`)));
+      firstTaken.signal.onabort = () => finish(channel, wire(resultFrame("a2"), END));
+    };
+    const quick = (channel) => finish(channel, wire(ACCEPTED, resultFrame(`b1${big}`), resultFrame("b2"), END));
+    const { client, audit } = await fleet(t, { a: scripted({ answer: slow }), b: scripted({ answer: quick }) });
+    const taken = [];
+    async function takeResult({ host, status, stdout }, output) {
+      const records = audit().filter((record) => record.host === host && record.event === "read" && record.request_id);
+      const isRecorded = records.length >= Number(stdout[1]);
+      taken.push([stdout.replace(big, "…"), status, isRecorded, output?.stdout.toString() === stdout]);
+      firstTaken.abort();
+    }
+    assert.deepEqual(await client.read("a,b", ["id", "bash -i", "uptime"], { takeResult, maxOutput: 500_000 }), []);
+    const refusal = ["", "refused", false, false];
+    const ofHost = (name) => [[`${name}1…`, "ok", true, true], refusal, [`${name}2`, "ok", true, true]];
+    assert.deepEqual(taken, [...ofHost("a"), ...ofHost("b")]);
+  });
+
   test("a list runs each host once, and refuses a name that is not in the map", async (t) => {
     const { client } = await fleet(t, { a: scripted(), b: scripted() });
     const results = await client.read("b, A,b,constructor,@db", "uptime");
