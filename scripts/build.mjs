@@ -5,11 +5,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFile
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { setFlagsFromString } from "node:v8";
-import { Script } from "node:vm";
 import { build } from "esbuild";
 import { deferModules } from "./defer-modules.mjs";
 import { dropExamples } from "./drop-examples.mjs";
+import { packParts, splitIntoParts } from "./split-cli.mjs";
 import { trimStartUp } from "./trim-start-up.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -17,8 +16,8 @@ const { version, dependencies } = JSON.parse(readFileSync(join(root, "package.js
 const BUILD_PLACEHOLDER = "build-id-placeholder";
 const bundledPackages = new Set();
 
-async function bundle(entry, options, rework = (text) => text) {
-  const { outputFiles, metafile } = await build({
+async function bundle(entry, options, finish = ({ outputFiles }) => outputFiles[0].text) {
+  const built = await build({
     absWorkingDir: root,
     entryPoints: [entry],
     bundle: true,
@@ -30,11 +29,11 @@ async function bundle(entry, options, rework = (text) => text) {
     define: { POSTERN_VERSION: JSON.stringify(version), POSTERN_SHIM_BUILD: JSON.stringify(BUILD_PLACEHOLDER) },
     ...options,
   });
-  for (const input of Object.keys(metafile.inputs)) {
+  for (const input of Object.keys(built.metafile.inputs)) {
     const [folder] = /^[^:]*node_modules\/[^/]+/.exec(input) ?? [];
     if (folder) bundledPackages.add(folder);
   }
-  return rework(outputFiles[0].text, entry, metafile.inputs);
+  return finish(built, entry);
 }
 
 // Renamed into place, so that a running test never loads half a file.
@@ -43,15 +42,6 @@ function publish(name, text, mode = 0o644, folder = "dist") {
   mkdirSync(join(root, folder), { recursive: true });
   writeFileSync(`${path}.${process.pid}`, text, { mode });
   renameSync(`${path}.${process.pid}`, path);
-}
-
-/** Compiles every function, where V8 would leave each until its first call. */
-function compile(source) {
-  setFlagsFromString("--no-lazy");
-  const script = new Script(source);
-  // A cache records the flags, and is turned down where they differ.
-  setFlagsFromString("--lazy");
-  return script.createCachedData();
 }
 
 function licenseOf(folder) {
@@ -76,8 +66,8 @@ const toAscii = (text) =>
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
 const shebang = { js: "#!/usr/bin/env node" };
 const client = { target: "node20", supported: { "dynamic-import": false } };
-// Every read loads these, and finding their many files costs more than the read. The rest load only when needed.
-const inlined = ["commander", "ssh2", "zod"];
+// A read or a discovery loads these, and finding and compiling their files would cost more than the read.
+const inlined = ["commander", "markdown-it", "ssh2", "yaml", "zod"];
 // The shell parser is an ES module, which early Node 20 can't require. It gets a file of its own, loaded on demand.
 const parserApart = {
   name: "parser-apart",
@@ -87,32 +77,32 @@ const [shim, shimStart, launcher, cli, library, parser] = await Promise.all([
   bundle("shim/main.ts", { target: "node18", banner: shebang }, deferModules).then(dropExamples).then(toAscii),
   bundle("shim/start.ts", { target: "node18" }),
   bundle("client/cli/launch.ts", { ...client, banner: shebang }),
-  bundle("client/cli/main.ts", {
-    ...client,
-    external: [...Object.keys(dependencies).filter((name) => !inlined.includes(name)), "*.node"],
-    plugins: [trimStartUp, parserApart],
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 200,
-    banner: { js: "(function (require, __dirname) {" },
-    footer: { js: "})" },
-  }),
+  bundle(
+    "client/cli/main.ts",
+    {
+      target: client.target,
+      format: "esm",
+      splitting: true,
+      outdir: "parts",
+      external: [...Object.keys(dependencies).filter((name) => !inlined.includes(name)), "*.node"],
+      plugins: [trimStartUp, parserApart],
+    },
+    splitIntoParts,
+  ),
   bundle("client/index.ts", { ...client, packages: "external", plugins: [parserApart] }),
   bundle("unbash", { ...client, minify: true, lineLimit: 200 }),
 ]);
 
 const buildId = sha256(shim).slice(0, 16);
 const stamped = (text) => text.replaceAll(BUILD_PLACEHOLDER, buildId);
-const asciiCli = toAscii(stamped(cli));
-const cliHash = sha256(asciiCli);
-const cliSource = `${asciiCli}// ${cliHash}`;
+const packed = packParts(cli.map((part) => ({ ...part, source: toAscii(stamped(part.source)) })));
 // The role has its own copy, so that it works wherever it is copied to.
 for (const folder of ["dist", "deploy/roles/postern/files"]) {
   publish("postern-shim.cjs", stamped(shim), 0o755, folder);
   publish("postern-shim-start.cjs", shimStart, 0o644, folder);
 }
-publish("cli.cjs", cliSource);
-publish("cli.cache", Buffer.concat([compile(cliSource), Buffer.from(cliHash)]));
+publish("cli.cjs", packed.source);
+publish("cli.cache", packed.cache);
 publish("postern.cjs", launcher, 0o755);
 // For the PATH of `postern run`. They are files, since npm packs no links.
 for (const name of ["ssh", "postern"]) publish(name, `${shebang.js}\nrequire("../postern.cjs");\n`, 0o755, "dist/bin");

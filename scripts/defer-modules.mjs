@@ -16,7 +16,7 @@ function neededAtStart(entry, inputs) {
 }
 
 /** No name changes: each is unique in the bundle, and what stays behind imports nothing that moves. */
-export function deferModules(bundle, entry, inputs) {
+export function deferModules({ outputFiles: [{ text: bundle }], metafile: { inputs } }, entry) {
   if (!(SEAM in inputs)) return bundle;
   const needed = neededAtStart(entry, inputs);
   const [head, ...modules] = bundle.split(MODULE_START);
