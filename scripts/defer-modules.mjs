@@ -17,7 +17,6 @@ function neededAtStart(entry, inputs) {
 
 /** No name changes: each is unique in the bundle, and what stays behind imports nothing that moves. */
 export function deferModules({ outputFiles: [{ text: bundle }], metafile: { inputs } }, entry) {
-  if (!(SEAM in inputs)) return bundle;
   const needed = neededAtStart(entry, inputs);
   const [head, ...modules] = bundle.split(MODULE_START);
   const stays = (text) => needed.has(text.slice("// ".length, text.indexOf("\n")));

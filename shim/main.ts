@@ -1,6 +1,5 @@
 // postern-shim: the forced command behind an agent's key. It answers probe, read and write, and starts no shell.
 
-import { CATALOG } from "./commands/catalog.ts";
 import { CHANNEL_FLAG } from "./contract/channel.ts";
 import {
   createRequestSchema,
@@ -27,7 +26,7 @@ import {
 import type { Session } from "./guard/session.ts";
 import { allLogged, keepLogger } from "./guard/syslog.ts";
 import { answer, reject, rejectMalformed } from "./verbs/answer.ts";
-import { inspect } from "./verbs/inspect.ts";
+import { DEFERRED_CATALOG, deferred } from "./verbs/deferred.ts";
 import { PLAIN_PROBE_SECONDS } from "./verbs/probe.ts";
 import { type Link, serveChannel } from "./wire/channel.ts";
 import { printFrame, watchParent } from "./wire/plain.ts";
@@ -42,7 +41,7 @@ type Caller = Pick<Handover, "key" | "keyId" | "account" | "from"> & { rootHalf?
 /** Without a `link`, the request has the whole process to itself. */
 function openSession(caller: Caller, verb: Verb, request: Request, link?: Link): Session {
   const { key, keyId, account, from, rootHalf = false } = caller;
-  const grant = loadGrant({ account: account.name, key, keyId }, CATALOG);
+  const grant = loadGrant({ account: account.name, key, keyId }, DEFERRED_CATALOG);
   const body = (): typeof process.stdin => process.stdin;
   return { verb, request, account, from, grant, rootHalf, body, ...(link ?? { reply, gone: client.signal }) };
 }
@@ -150,7 +149,7 @@ function main(args: string[]): Promise<void> {
   const [flag, key = "", idFlag, keyId] = args;
   const hasId = args.length === 4 && idFlag === "--key-id" && KEY_ID.test(keyId ?? "");
   const isForcedCommand = flag === "--key" && KEY_NAME.test(key) && (args.length === 2 || hasId);
-  return isForcedCommand ? serveClient(key, keyId) : inspect(args);
+  return isForcedCommand ? serveClient(key, keyId) : deferred().inspect(args);
 }
 
 async function finish(error?: unknown): Promise<never> {

@@ -2,12 +2,8 @@
 import type { Session } from "../guard/session.ts";
 import { log } from "../guard/syslog.ts";
 import type { ErrorFrame } from "../wire/rpc.ts";
-import { foreseeWrite } from "./foresee.ts";
-import { get } from "./get.ts";
+import { deferred } from "./deferred.ts";
 import { probe } from "./probe.ts";
-import { put } from "./put.ts";
-import { read } from "./read.ts";
-import { write } from "./write.ts";
 
 const USAGE = "this key answers only: probe | read <command line> | write <command line>. There is no shell.";
 const MISUSE: ErrorFrame = { type: "error", code: "request", message: USAGE };
@@ -29,6 +25,7 @@ export function answer(session: Session): Promise<void> {
   const subjects = [request.lines, request.get, request.put, request.before_write !== undefined].filter(Boolean).length;
   const [line, ...more] = request.lines ?? [];
   if (verb === "probe" && subjects === 0) return probe(session);
+  const { foreseeWrite, get, put, read, write } = deferred();
   if (verb === "read" && subjects === 1 && request.lines) return read(session, request.lines);
   if (verb === "read" && subjects === 1 && request.get) return get(session, request.get);
   if (verb === "read" && subjects === 1 && request.before_write !== undefined)

@@ -11,3 +11,9 @@ test("the built shim carries neither the catalog's examples nor the code that co
   assert.ok(bundle.includes('write("docker pull"') && bundle.includes("function diffVerbs"));
   for (const text of [...accepts, ...Object.keys(refuses), "diffFingerprints"]) assert.ok(!bundle.includes(text), text);
 });
+
+test("a probe starts without the catalog, the parser and the verbs that run commands", () => {
+  const atStart = bundle.replace(/^function loadDeferred\(\) \{$.*^ {2}return \{ CATALOG,/ms, "");
+  assert.match(atStart, /^\/\/ shim\/verbs\/probe\.ts$/m);
+  assert.deepEqual(atStart.match(/^\/\/ shim\/(commands\/|line\/|verbs\/(read|write)\.ts).*/gm), null);
+});
