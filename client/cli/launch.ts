@@ -47,21 +47,17 @@ function openCache(): Pack | undefined {
 }
 
 const cache = openCache();
-const loaded = new Map<number, { exports: unknown }>();
+const loaded = new Map<number, unknown>();
 
-/** Parts have numbers for names. */
-function load(name: string): unknown {
-  const part = Number(name);
-  if (Number.isNaN(part)) return require(name);
-  let module = loaded.get(part);
-  if (module) return module.exports;
+/** A number names a part, and a text a package or a module of Node's. */
+function load(part: number | string): unknown {
+  if (typeof part === "string") return require(part);
+  if (loaded.has(part)) return loaded.get(part);
   // The build leaves only ASCII in it, which this reads faster than UTF-8.
   const source = sources.read(part)?.toString("latin1");
   if (source === undefined) throw new Error(`${filename} is cut short. Install Postern again.`);
-  module = { exports: {} };
-  new Script(source, { filename, cachedData: cache?.read(part) }).runInThisContext()(load, module, __dirname);
-  loaded.set(part, module);
-  return module.exports;
+  loaded.set(part, new Script(source, { filename, cachedData: cache?.read(part) }).runInThisContext()(load, __dirname));
+  return loaded.get(part);
 }
 
-load("0");
+load(0);
