@@ -6,7 +6,7 @@ import { describeFileError } from "../storage/index.ts";
 import { append } from "./append.ts";
 import { logPath } from "./head.ts";
 import { linesBackward, linesForward, openIfPresent } from "./lines.ts";
-import { type AuditRecord, outcomeOf, parseRecord } from "./record.ts";
+import { AUDIT_VERSION, type AuditRecord, outcomeOf, parseRecord } from "./record.ts";
 import { type Span, spansBetween } from "./time-index.ts";
 
 export interface AuditFilter {
@@ -53,6 +53,14 @@ function matches(record: AuditRecord, filter: AuditFilter): boolean {
   );
 }
 
+/** Parsing is most of a scan's cost, and a line that lacks a wanted word can't match. */
+function sieveFor({ requestId, host, actor, event, outcome }: AuditFilter): (line: string) => boolean {
+  const words = [requestId, host, actor, event, outcome].filter((word) => word && /^[\w.:@-]+$/.test(word));
+  // An escape or a letter beyond ASCII may stand for one of the word's.
+  const patterns = words.map((word) => new RegExp(`${word}|\\\\u|[^\\0-~]`, "i"));
+  return (line) => !line.startsWith(`{"version":${AUDIT_VERSION},`) || patterns.every((pattern) => pattern.test(line));
+}
+
 function spansFor(fd: number, settings: Settings, { since, until }: AuditFilter): Span[] {
   if (!since && !until) return [{ start: 0, end: fstatSync(fd).size }];
   return spansBetween(fd, settings, since?.getTime(), until?.getTime());
@@ -63,10 +71,12 @@ function* scan(settings: Settings, filter: AuditFilter, order: "oldest" | "newes
   try {
     fd = openIfPresent(logPath(settings));
     if (fd === undefined) return;
+    const mayMatch = sieveFor(filter);
     const spans = spansFor(fd, settings, filter);
     for (const { start, end } of order === "oldest" ? spans : spans.reverse()) {
       for (const line of (order === "oldest" ? linesForward : linesBackward)(fd, start, end)) {
-        const record = parseRecord(typeof line === "string" ? line : line.text);
+        const text = typeof line === "string" ? line : line.text;
+        const record = mayMatch(text) ? parseRecord(text) : undefined;
         if (record && matches(record, filter)) yield record;
       }
     }

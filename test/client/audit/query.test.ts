@@ -24,6 +24,17 @@ test("postern audit filters by host, actor and time", async (t) => {
   assert.deepEqual(await found("--until", "2 days ago", "-n", "1"), [2]);
 });
 
+test("a filter finds a value in any letter case and any JSON spelling, and a host's refusal of a write", async () => {
+  const { audit, settings, rewrite } = await freshLog();
+  await audit.record(...["NAS", "nas", "nas2"].map((host) => ({ ...refusal(host, "policy"), event: "write" })));
+  rewrite((lines) => lines.with(1, lines[1].replace("nas", "n\\u0061s")));
+  const found = recentRecords(settings, 5, { host: "Nas", event: "refusal" });
+  assert.deepEqual(
+    found.map(({ seq }) => seq),
+    [1, 2],
+  );
+});
+
 test("a reason can't forge a line or move the cursor in the listing", async () => {
   const { env, audit } = await freshLog();
   await audit.record({ event: "write", host: "nas", user: "pi", reason: "a\n2026 adm-kim unlock \x1b[2J\x9b" });
