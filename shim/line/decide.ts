@@ -74,11 +74,6 @@ class Reading {
     private scope: Scope,
   ) {}
 
-  /** Only a refusal needs them all. */
-  private get entries(): Entry[] {
-    return [...allEntries(), ...this.operations];
-  }
-
   private refuse(refusal: Refusal): undefined {
     this.refusals.push(refusal);
     return undefined;
@@ -104,7 +99,7 @@ class Reading {
     if (!best?.call || best.faults.length > 0) {
       // Where no entry is named, the refusal lists all of the program's.
       const all = best?.call ? attempts : matchCommand(words, [...entriesFor(texts[0] ?? ""), ...this.operations]);
-      const refusal = explainMismatch(texts, all, this.entries, ADVICE);
+      const refusal = explainMismatch(texts, all, this.operations, ADVICE);
       this.write ||= best?.call?.entry.class === "write" || refusal.kind === "protected";
       return this.refuse(refusal);
     }
@@ -117,7 +112,9 @@ class Reading {
       (position > 0 && !filter && !call.entry.ignoresInput) ||
       (["cd", "exit"].includes(name) && pipeline.length > 1)
     ) {
-      const filters = this.entries.flatMap((entry) => (entry.filter ? entry.name : [])).join(", ");
+      const filters = [...allEntries(), ...this.operations]
+        .flatMap((entry) => (entry.filter ? entry.name : []))
+        .join(", ");
       return this.refuse(
         refuse(
           "catalog",

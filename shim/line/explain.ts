@@ -1,7 +1,9 @@
 // Words a catalog refusal: every word at fault, and the nearest form that is allowed.
 
+import { FAMILIES } from "../commands/catalog.ts";
 import { buildArgv, type Call, hasFlag } from "../contract/catalog/call.ts";
 import type { Advice, Entry } from "../contract/catalog/entry.ts";
+import { entriesIn } from "../contract/catalog/family.ts";
 import { flagTable } from "../contract/catalog/tables.ts";
 import { quote } from "../contract/quote.ts";
 import { type Refusal, refuse } from "../contract/refusal.ts";
@@ -48,10 +50,12 @@ function findAdvice(readings: string[][], advice: readonly Advice[], longerThan:
   );
 }
 
-function unknownCommand(program: string, entries: readonly Entry[]): Refusal {
-  const near = entries
-    .flatMap(programsOf)
-    .find((known) => isOneSlipFrom(program.toLowerCase(), known) || known === program.toLowerCase());
+function unknownCommand(program: string, operations: readonly Entry[]): Refusal {
+  const isNear = (known: string): boolean =>
+    isOneSlipFrom(program.toLowerCase(), known) || known === program.toLowerCase();
+  // Building every family would take longer than most commands.
+  const likely = entriesIn(FAMILIES.filter(({ programs }) => programs.some(isNear)));
+  const near = [...likely, ...operations].flatMap(programsOf).find(isNear);
   const next = /^\w+=/.test(program)
     ? "Variables can't be set: leave it out."
     : `${near ? `Did you mean ${near}? ` : ""}"postern verbs" lists what is.`;
@@ -143,7 +147,7 @@ function faultyWords(attempts: Attempt[], furthest: Attempt): Refusal {
 export function explainMismatch(
   words: string[],
   attempts: Attempt[],
-  entries: readonly Entry[],
+  operations: readonly Entry[],
   advice: readonly Advice[],
 ): Refusal {
   const [best] = attempts;
@@ -157,6 +161,6 @@ export function explainMismatch(
   // This one leaves out the operands of a prefix, such as the container in `docker exec web cat`.
   if (furthest?.stray) readings.push([...furthest.named, furthest.stray]);
   const advised = findAdvice(readings, advice, best?.call ? best.named.length : 0);
-  if (!furthest) return { ...(advised ?? unknownCommand(words[0] ?? "", entries)), cause: "unknown_command" };
+  if (!furthest) return { ...(advised ?? unknownCommand(words[0] ?? "", operations)), cause: "unknown_command" };
   return advised ?? (furthest.call ? faultyWords : unknownSubcommand)(attempts, furthest);
 }
