@@ -74,10 +74,15 @@ const KEYS = {
 
 type PolicyFile = { [Key in keyof typeof KEYS]?: z.infer<ReturnType<(typeof KEYS)[Key]>> };
 
-/** Each request reads the policy afresh, so only the keys that it has get a schema built. */
+let lastBuilt: { keys: string; schema: z.ZodMiniType<PolicyFile> } | undefined;
+
+/** Each command reads the policy afresh, so only the keys that it has get a schema, and the same keys the same one. */
 export function schemaForPolicy(data: unknown): z.ZodMiniType<PolicyFile> {
   const present = Object.entries(KEYS).filter(([key]) => Object(data)[key] !== undefined);
-  return z.strictObject(Object.fromEntries(present.map(([key, create]) => [key, create()])));
+  const keys = present.map(([key]) => key).join();
+  if (lastBuilt?.keys !== keys)
+    lastBuilt = { keys, schema: z.strictObject(Object.fromEntries(present.map(([key, create]) => [key, create()]))) };
+  return lastBuilt.schema;
 }
 
 /** An absent key has the default that docs/policy.md gives. */
