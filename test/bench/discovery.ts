@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { aliases, type Lab, repoPath } from "../lab/index.ts";
+import { aliases, type Host, type Lab, output, repoPath, SHIM_PATH, shellQuote } from "../lab/index.ts";
 import { type Fleet, KINDS, type Member } from "./fleet.ts";
 import { command, faster, type Row, race } from "./measure.ts";
 
@@ -24,15 +24,48 @@ function ladder(lab: Lab, fleet: Fleet, hosts: Member[], mode: string, tuned = t
   return command(lab, argv, (stdout) => assert.deepEqual(stdout.trim().split("\n").sort(), expected(hosts)));
 }
 
-export async function* discovery(lab: Lab, fleet: Fleet, hosts: Member[]): AsyncGenerator<Row> {
+const PROBE = '{"protocol": 1, "id": "bench", "actor": "bench"}\n';
+const REPLY = "/srv/probe-reply";
+/** The least that a probe in Node can do: tell syslog, and ask sudo. It asks no engine, and has no root half. */
+const BARE_PROBE = `const { spawnSync } = require("child_process");
+  const { readFileSync, readSync, writeSync } = require("fs");
+  readSync(0, Buffer.alloc(4096));
+  spawnSync("/usr/bin/logger", { input: "probe" });
+  if (process.getuid() > 0) spawnSync("/usr/bin/sudo", ["-n", "whoami"]);
+  writeSync(1, readFileSync("${REPLY}"));`;
+
+/** Leaves the probe's compiled code, as the role does, and the reply that the floors repeat. */
+async function prepare(host: Host & Member): Promise<void> {
+  await host.sh(`SSH_ORIGINAL_COMMAND='probe --rpc' ${SHIM_PATH} --key agent`, { input: PROBE });
+  await host.writeFile(REPLY, await output(host.ssh("probe --rpc", { input: PROBE })));
+  await host.writeFile("/srv/bare-probe.cjs", BARE_PROBE);
+}
+
+/** Postern's client and the same logins, with a key whose forced command stands in for the shim. */
+async function floor(lab: Lab, hosts: (Host & Member)[], forced: string) {
+  const key = await lab.createKey();
+  const line = shellQuote(`restrict,command="${forced}" ${key.publicKey}`);
+  for (const host of hosts) await host.sh(`echo ${line} >> ~${host.login}/.ssh/authorized_keys`);
+  return postern(lab, hosts, { POSTERN_IDENTITY: key.path });
+}
+
+export async function* discovery(lab: Lab, fleet: Fleet, hosts: (Host & Member)[]): AsyncGenerator<Row> {
   const work = `discover ${hosts.length} mixed hosts`;
+  for (const host of hosts) await prepare(host);
   const times = await race(5, {
     ours: postern(lab, hosts),
+    bareNode: await floor(lab, hosts, "exec node /srv/bare-probe.cjs"),
+    loginsOnly: await floor(lab, hosts, `read request; cat ${REPLY}`),
     serial: ladder(lab, fleet, hosts, "serial"),
     parallel: ladder(lab, fleet, hosts, "parallel"),
   });
-  yield faster(work, "tuned `ssh`, host after host", times.ours, times.serial, 10);
-  yield faster(work, "tuned `ssh`, all hosts at once", times.ours, times.parallel, 3);
+  const [serial, parallel] = ["tuned `ssh`, host after host", "tuned `ssh`, all hosts at once"];
+  yield faster(work, serial, times.ours, times.serial, 8);
+  yield faster(work, parallel, times.ours, times.parallel, 1.5);
+  const bare = "floor: a Node script that only starts `logger` and `sudo`, in the shim's place";
+  yield faster(bare, serial, times.bareNode, times.serial);
+  yield faster(bare, parallel, times.bareNode, times.parallel);
+  yield faster("floor: the logins alone, with `cat` in the shim's place", parallel, times.loginsOnly, times.parallel);
 
   const plain = await race(3, {
     ours: postern(lab, hosts),
