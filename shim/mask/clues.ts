@@ -94,9 +94,10 @@ function nextMarked(marks: Uint8Array, view: DataView, from: number, end: number
   return at;
 }
 
-export function holdsStem(text: string, clues: Clue[]): boolean {
+/** The clues that the text could hold, going by their stems. */
+export function cluesByStem(text: string, clues: Clue[]): Clue[] {
   const lower = text.toLowerCase();
-  return clues.some(({ stems }) => stems.some((stem) => lower.includes(stem)));
+  return clues.filter(({ stems }) => stems.some((stem) => lower.includes(stem)));
 }
 
 export class ClueFinder {

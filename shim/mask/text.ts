@@ -1,6 +1,6 @@
 // Hides what looks like a secret. A best effort: a secret with no telling name or shape passes.
 import { MASK } from "../contract/protocol.ts";
-import { type Clue, ClueFinder, holdsStem } from "./clues.ts";
+import { type Clue, ClueFinder, cluesByStem } from "./clues.ts";
 import { NO_SECRET, PROSE, RULES, STANDS_IN } from "./rules.ts";
 import { PLACEHOLDER } from "./shapes.ts";
 
@@ -65,12 +65,17 @@ export function maskLine(line: string, isWorthTrying = holds): string {
   );
 }
 
+/** For a short text, where it is quicker than building the finder. */
+export function holdsClue(text: string): boolean {
+  return cluesByStem(text, CLUES).some((clue) => holds(text, clue));
+}
+
 let finder: ClueFinder | undefined;
 
 /** Nearly every line of a log holds no clue, and is passed on as it is. */
 function linesWithClues(text: string): [number, number][] {
   // Most requests mask only a few short texts, and those are not worth building the finder.
-  if (!finder && text.length < SHORT_TEXT && !holdsStem(text, CLUES)) return [];
+  if (!finder && text.length < SHORT_TEXT && !holdsClue(text)) return [];
   finder ??= new ClueFinder(CLUES);
   return finder.lines(text);
 }

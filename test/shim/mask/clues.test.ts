@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { ClueFinder } from "../../../shim/mask/clues.ts";
 import { RULES } from "../../../shim/mask/rules.ts";
 import { createChunkMasker, maskChunks } from "../../../shim/mask/stream.ts";
-import { maskLine, maskText } from "../../../shim/mask/text.ts";
+import { holdsClue, maskLine, maskText } from "../../../shim/mask/text.ts";
 import { createMakers } from "./made-up.ts";
 
 /** No shortcut: every rule is tried on every line. */
@@ -51,10 +51,13 @@ test("skipping text without a clue changes nothing, however the stream is cut", 
   const texts = fc.array(fc.tuple(before, opening, between, value, after), { maxLength: 5 });
   const isSame = (pieces, size) => {
     const bytes = Buffer.from(pieces.flat().join(""));
+    const text = bytes.toString("latin1");
+    const expected = maskSlowly(text);
+    assert.ok(holdsClue(text) || expected === text, "the shortcut for short texts would pass it");
     const masker = createChunkMasker();
     const chunks = [];
     for (let at = 0; at < bytes.length; at += size) chunks.push(masker.push(bytes.subarray(at, at + size)));
-    assert.equal(Buffer.concat([...chunks, masker.end()]).toString("latin1"), maskSlowly(bytes.toString("latin1")));
+    assert.equal(Buffer.concat([...chunks, masker.end()]).toString("latin1"), expected);
   };
   fc.assert(fc.property(texts, fc.integer({ min: 1, max: 400 }), isSame), {
     seed: 1,
