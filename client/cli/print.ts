@@ -2,6 +2,7 @@ import { EXIT } from "../../shim/contract/protocol.ts";
 import type { Listing } from "../access/approvals/list.ts";
 import type { Output, Result } from "../access/types.ts";
 import { indented, printable, printableJson } from "../common/printable.ts";
+import { writeOut } from "./stdout.ts";
 
 export interface PrintStyle {
   json?: boolean | undefined;
@@ -14,7 +15,7 @@ export interface PrintStyle {
 const OWN_LINE = /^(?=[^\p{L}\p{N}\n]*(postern:|SSH discovery:|dry-run\]|Remediation requires))/gmu;
 
 export function printJson(value: unknown, indent?: number): void {
-  process.stdout.write(`${printableJson(value, indent)}\n`);
+  writeOut(`${printableJson(value, indent)}\n`);
 }
 
 /** `output` holds the host's exact bytes. A result without it is Postern's own. */
@@ -43,23 +44,19 @@ export function printResult(result: Result, output: Output | undefined, style: P
   process.stderr.write(`${isMidLine ? "\n" : ""}${notes.join("\n")}\n`);
 }
 
-/** Waits for a slow reader, so that output does not pile up behind it. One that has gone ends the wait too. */
-export async function whenPrinted(): Promise<void> {
-  if (process.stdout.writableNeedDrain) await new Promise((resolve) => process.stdout.write("", resolve));
-}
-
 function isPassedThrough(stream: NodeJS.WriteStream, style: PrintStyle): boolean {
   return !stream.isTTY && !style.labelHosts && !style.labelCommands;
 }
 
 function printHostBytes(stream: NodeJS.WriteStream, bytes: Buffer, host: string, style: PrintStyle): void {
   if (bytes.length === 0) return;
+  const write = stream === process.stdout ? writeOut : (data: string | Buffer): void => void stream.write(data);
   if (isPassedThrough(stream, style)) {
-    stream.write(bytes);
+    write(bytes);
     return;
   }
   const text = printable(bytes.toString()).replace(/\n$/, "");
-  stream.write(`${text.replace(style.labelHosts ? /^/gm : OWN_LINE, () => `${printable(host)}: `)}\n`);
+  write(`${text.replace(style.labelHosts ? /^/gm : OWN_LINE, () => `${printable(host)}: `)}\n`);
 }
 
 /** Names the hosts that a listing lacks. It has failed if it lacks them all. */

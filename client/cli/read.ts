@@ -12,7 +12,8 @@ import {
   settingsFrom,
   timeoutOption,
 } from "./options.ts";
-import { printResult, whenPrinted } from "./print.ts";
+import { printResult } from "./print.ts";
+import { whenPrinted } from "./stdout.ts";
 import { withClient } from "./with-client.ts";
 
 interface Flags extends SettingsFlags, AskFlags {

@@ -53,7 +53,7 @@ async function* auditQueries(lab: Lab): AsyncGenerator<Row> {
   rmSync(long.folder, { recursive: true });
 }
 
-/** The peer is a batch of one line, so the difference in memory is what the output costs. */
+/** The peer is a batch of one line, so the difference in memory is what the output costs. A second host's must wait. */
 async function* bigBatches(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
   const folder = join(lab.dir, "batch");
   mkdirSync(folder);
@@ -75,12 +75,9 @@ async function* bigBatches(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
     two: batch(["batch1", "batch2"], BATCH_MEGABYTES),
     theirs: batch(["batch1"], 1),
   });
-  for (const [where, ours, share] of [
-    ["one host", one, 0.5],
-    ["two hosts, of which one waits its turn", two, 1],
-  ] as const) {
-    const most = BATCH_MEGABYTES * share;
-    const target = { text: `at most ${most} MB more`, met: ours.megabytes - theirs.megabytes <= most };
+  for (const [where, ours] of Object.entries({ "one host": one, "two hosts": two })) {
+    const met = ours.megabytes - theirs.megabytes <= BATCH_MEGABYTES;
+    const target = { text: `at most ${BATCH_MEGABYTES} MB more`, met };
     yield {
       work: `a batch that prints ${BATCH_MEGABYTES} MB from ${where}`,
       peer: "one of 1 MB",

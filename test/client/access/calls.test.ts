@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { describe, test } from "node:test";
 import { runShim } from "../../../examples/demo/embedded-host.ts";
+import { run } from "../../lab/support/run.ts";
 import {
   ACCEPTED,
   END,
@@ -72,6 +73,22 @@ describe("reads", { concurrency: 4 }, () => {
     const refusal = ["", "refused", false, false];
     const ofHost = (name) => [[`${name}1…`, "ok", true, true], refusal, [`${name}2`, "ok", true, true]];
     assert.deepEqual(taken, [...ofHost("a"), ...ofHost("b")]);
+  });
+
+  test("a big batch reaches a quick reader and a late one whole, and its exit code outlasts one that leaves", async (t) => {
+    const outputs = [1, 2, 3].map((n) => `${`${n}`.repeat(300_000)}\n`);
+    const frames = [...outputs.map((text) => resultFrame(text)), resultFrame("", { status: "failed", exit_code: 3 })];
+    const answer = (channel) => finish(channel, wire(ACCEPTED, ...frames, END));
+    const { argv, env, home } = await fleet(t, { a: scripted({ answer }) });
+    writeFileSync(join(home, "batch"), "id\n".repeat(4));
+    const read = [...argv, "read", "--max-output", "400000", "--batch", join(home, "batch"), "a"];
+    const through = async (reader) => {
+      const { code, stdout } = await run(["bash", "-o", "pipefail", "-c", `"$@" | ${reader}`, "-", ...read], { env });
+      return [code, stdout];
+    };
+    const whole = [3, [...outputs, ""].map((text) => `$ id\n${text}`).join("")];
+    const readers = ["cat", "{ head -c 1 >/dev/null; printf $; sleep 0.3; cat; }", "head -c 4"];
+    assert.deepEqual(await Promise.all(readers.map(through)), [whole, whole, [3, "$ id"]]);
   });
 
   test("a list runs each host once, and refuses a name that is not in the map", async (t) => {
