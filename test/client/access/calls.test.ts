@@ -36,7 +36,7 @@ describe("reads", { concurrency: 4 }, () => {
         ["ok", 0, "TWO\n"],
       ],
     );
-    assert.deepEqual(hosts[0].seen.commands, ["probe --rpc", "read --rpc"]);
+    assert.deepEqual(hosts[0].seen.commands, ["probe --rpc", "read --channel"]);
     assert.equal(hosts[0].seen.connections, 1);
   });
 
