@@ -108,6 +108,21 @@ test("hung reads delay no other, in either half, and a cancelled one ends alone"
   );
 });
 
+test("a mount that dies after the channel opened holds up only its own reads, and leaves no process", async (t) => {
+  const { read, say, pids } = await connect(t);
+  assert.equal(await say("cat /srv/data/a"), "first");
+  // A FUSE device that nobody reads stalls every call, as a dead NFS server does.
+  await host.sh(`mknod /mnt/fuse c 10 229; mkdir /srv/nfs; exec 7<>/mnt/fuse
+    mount -i -t fuse -o fd=7,rootmode=40000,user_id=0,group_id=0,allow_other dead /srv/nfs
+    sleep 600 </dev/null >/dev/null 2>&1 &`);
+  const stuck = [1, 2, 3, 4, 5].map((file) => read(`cat /srv/nfs/${file}`, { timeout: 2 }));
+  await waitFor("a try of the mount", async () => (await host.exec("pgrep -x stat")).code === 0);
+  assert.equal(await Promise.race([say("cat /srv/data/a"), ...stuck]), "first");
+  for (const { status } of await Promise.all(stuck)) assert.equal(status, "timeout");
+  await waitFor("that shim's end", async () => !(await shims()).includes(pids[0]));
+  await host.sh("umount -lci /srv/nfs");
+});
+
 test("more reads at once than a channel takes each get their own answer", async (t) => {
   const { say } = await connect(t);
   const words = Array.from({ length: 40 }, (_, index) => String(index).repeat(5000));
@@ -201,6 +216,14 @@ test("a root half does not outlive sudo's leave, nor a channel its key's line", 
   assert.equal(await say("sudo whoami"), "root");
 
   await host.sh("mv /home/ops/.ssh/authorized_keys /root/keys");
+  assert.match((await read("whoami")).reason, /key rejected/);
+  await host.sh("mv /root/keys /home/ops/.ssh/authorized_keys");
+});
+
+test("a connection that was kept without a channel gets none once its key's line has gone", async (t) => {
+  const { client, read } = await connect(t);
+  await client.discover();
+  await host.sh("cd /home/ops/.ssh; cp -p authorized_keys /root/keys; : > authorized_keys");
   assert.match((await read("whoami")).reason, /key rejected/);
   await host.sh("mv /root/keys /home/ops/.ssh/authorized_keys");
 });

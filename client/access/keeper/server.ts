@@ -9,6 +9,9 @@ import { logIn, type Sent, send } from "../rpc/send.ts";
 import { BEAT_MS, fingerprintOf, hear, type Order, type Report, tell } from "./messages.ts";
 import { makeSocketFolder } from "./socket-folder.ts";
 
+/** A read of a whole fleet connects once for each host, all at the same moment. */
+const BACKLOG = 4096;
+
 export interface Keeper {
   path: string;
   /** Waits for the writes that are under way. A read that is cut short is sent again by its caller. */
@@ -73,7 +76,7 @@ export async function startKeeper(network: Network): Promise<Keeper | undefined>
       .finally(() => socket.destroySoon());
   });
   try {
-    await once(server.on("error", () => {}).listen(folder.socket), "listening");
+    await once(server.on("error", () => {}).listen({ path: folder.socket, backlog: BACKLOG }), "listening");
   } catch {
     folder.remove();
     return undefined;

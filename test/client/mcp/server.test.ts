@@ -61,7 +61,7 @@ test("write is marked destructive, and no argument raises the tier or ends a dry
   assert.match((await mcp.run("write", { ...restart, dry_run: false })).status, /dry_run|needs_human/);
   assert.match((await mcp.call("write", { ...restart, dryRun: true })).content[0].text, /dryRun/);
   assert.deepEqual(
-    host.seen.commands.filter((command) => command !== "read --rpc"),
+    host.seen.commands.filter((command) => !command.startsWith("read ")),
     ["probe --rpc"],
   );
 });

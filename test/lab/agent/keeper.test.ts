@@ -13,6 +13,7 @@ const lab = await createLab();
 after(() => lab.close());
 const nas = await lab.startHost({
   name: "nas",
+  node: "18",
   files: { "/usr/local/bin/held": { content: HELD, mode: 0o755 }, "/srv/data/a": "" },
   policy: {
     max_tier: 3,
