@@ -33,10 +33,20 @@ function startsWithSteps(names: string[], steps: Step[], at = 0, step = 0): bool
   return false;
 }
 
+const plainWords = new Map<string, string>();
+
+/** The last word before any bracket or backslash. Every path that the pattern covers holds it. */
+function plainWordOf(pattern: string): string {
+  const word = plainWords.get(pattern) ?? /(\w*)[^\w[\\]*(?:[[\\]|$)/.exec(pattern)?.[1] ?? "";
+  plainWords.set(pattern, word);
+  return word;
+}
+
 /** Whether the path is one that a pattern names, or lies under one. `*` matches within one level. */
 export function isUnder(patterns: readonly string[], path: string): boolean {
   const names = namesIn(path);
-  return patterns.some((pattern) => startsWithSteps(names, stepsOf(pattern)));
+  // The word rules out most of the hundreds of patterns, which then need not be compiled.
+  return patterns.some((pattern) => path.includes(plainWordOf(pattern)) && startsWithSteps(names, stepsOf(pattern)));
 }
 
 /** Whether the path is a folder on the way to something that an absolute pattern names. */

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import fc from "fast-check";
-import { judgePath } from "../../../shim/contract/path-rules.ts";
+import { isUnder, judgePath } from "../../../shim/contract/path-rules.ts";
 import { compileWildcard } from "../../../shim/contract/wildcard.ts";
 
 const EVERYWHERE = { read_paths: ["/"], write_paths: ["/"] };
@@ -99,4 +99,32 @@ test("wildcards match as sh matches them", () => {
   assert.ok(expected.filter((answer) => answer === "true").length > 100);
   for (const [at, [pattern, text]] of pairs.entries())
     assert.equal(String(compileWildcard(pattern)(text)), expected[at], `${pattern} ${text}`);
+});
+
+test("a pattern covers each path whose names it matches, whatever stands in its brackets and escapes", () => {
+  // Each piece of a pattern, with a text that it matches.
+  const pieces = fc.constantFrom(
+    ...[
+      ["ab", "ab"],
+      ["_1", "_1"],
+      [".é-", ".é-"],
+      ["*", "x"],
+      ["?", "y"],
+    ],
+    ...[
+      ["[cd]", "d"],
+      ["[!ef]", "z"],
+      ["[[:digit:]]", "7"],
+      ["\\*", "*"],
+      ["\\g", "g"],
+    ],
+  );
+  const names = fc.array(fc.array(pieces, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 3 });
+  const covers = (some, start) => {
+    const [pattern, path] = [0, 1].map((side) =>
+      some.map((name) => name.map((piece) => piece[side]).join("")).join("/"),
+    );
+    return isUnder([start + pattern], `/${path}/below`);
+  };
+  fc.assert(fc.property(names, fc.constantFrom("", "/"), covers), { seed: 1, numRuns: 2000 });
 });
