@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { type Lab, output } from "../lab/index.ts";
 import { createMakers } from "../shim/mask/made-up.ts";
 import type { Fleet } from "./fleet.ts";
-import { command, type Row, race } from "./measure.ts";
+import { command, faster, type Row, race } from "./measure.ts";
 
 const SAMPLE_BYTES = 5_000_000;
 
@@ -65,8 +65,7 @@ export async function* bigFiles(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
       theirs: command(lab, [...ssh, `LC_ALL=C.UTF-8; export LC_ALL; ${line}`], agrees),
       ours: command(lab, [...client.argv, "read", host.name, line], agrees, { env: client.env }),
     });
-    const target = least && { text: `at most ${1 / least}× slower`, met: theirs.ms / ours.ms >= least };
-    yield { work, peer: "tuned `ssh`", ours, theirs, target };
+    yield faster(work, "tuned `ssh`", ours, theirs, least);
   }
   await host.stop();
 }

@@ -25,6 +25,17 @@ export class WithheldError extends Error {
   }
 }
 
+/** Not inside `peek`: a generator function is costly to make, and a walk peeks into each file twice. */
+async function* rejoin(head: Buffer, rest: AsyncIterator<Buffer>, failure: Error | undefined): Chunks {
+  try {
+    if (head.length > 0) yield head;
+    if (failure) throw failure;
+    yield* { [Symbol.asyncIterator]: () => rest };
+  } finally {
+    await rest.return?.();
+  }
+}
+
 /** Reads at least so many bytes, unless there are fewer. `all` still starts at the first. */
 export async function peek(chunks: Chunks, bytes: number): Promise<{ head: Buffer; all: Chunks }> {
   const iterator = chunks[Symbol.asyncIterator]();
@@ -41,16 +52,7 @@ export async function peek(chunks: Chunks, bytes: number): Promise<{ head: Buffe
     length += next.value.length;
   }
   const head = first.length === 1 && first[0] ? first[0] : Buffer.concat(first);
-  async function* all(): Chunks {
-    try {
-      if (head.length > 0) yield head;
-      if (failure) throw failure;
-      yield* { [Symbol.asyncIterator]: () => iterator };
-    } finally {
-      await iterator.return?.();
-    }
-  }
-  return { head, all: all() };
+  return { head, all: rejoin(head, iterator, failure) };
 }
 
 function refuseKind(path: string, kind: FileKind): void {

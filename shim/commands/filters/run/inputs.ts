@@ -60,23 +60,23 @@ export class Inputs {
     this.refusal ??= refusal;
   }
 
-  /** An error while reading ends the content, and is reported. A file of a kind that is withheld gives a refusal. */
-  async of(file: OpenedFile, shown: string): Promise<Input | Refusal> {
+  /** An error while reading ends the content, and is reported. */
+  private async *chunksOf(file: OpenedFile, shown: string): Chunks {
     const { read = readMasked } = this.reading;
     const { signal } = this.io;
-    const fail = (error: unknown): Promise<void> | undefined =>
-      // A read that was under way when the filter had seen enough finds the file closed.
-      descriptorOf(file) < 0 || signal.aborted ? undefined : this.fail(shown, failureOf(error).failure);
-    async function* chunks(): Chunks {
-      try {
-        yield* read(file, signal);
-      } catch (error) {
-        if (error instanceof WithheldError) throw error;
-        await fail(error);
-      }
-    }
     try {
-      return { shown, file, chunks: (await peek(chunks(), 1)).all };
+      yield* read(file, signal);
+    } catch (error) {
+      if (error instanceof WithheldError) throw error;
+      // A read that was under way when the filter had seen enough finds the file closed.
+      if (descriptorOf(file) >= 0 && !signal.aborted) await this.fail(shown, failureOf(error).failure);
+    }
+  }
+
+  /** A file of a kind that is withheld gives a refusal. */
+  async of(file: OpenedFile, shown: string): Promise<Input | Refusal> {
+    try {
+      return { shown, file, chunks: (await peek(this.chunksOf(file, shown), 1)).all };
     } catch (error) {
       return (error as WithheldError).refusal;
     }
