@@ -7,7 +7,7 @@ import { Script } from "node:vm";
 import { transform } from "esbuild";
 
 /** A command runs little of these, so loading all their compiled code would cost more than compiling that little. */
-const MOSTLY_UNUSED = /^shim\/commands\//;
+const MOSTLY_UNUSED = /^(shim\/commands|client\/access\/shell)\//;
 
 const MINIFY = { minifyWhitespace: true, minifySyntax: true, lineLimit: 200 };
 

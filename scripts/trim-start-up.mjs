@@ -1,4 +1,4 @@
-// Keeps out of the command line's bundle what ssh2 loads at its start and Postern never calls.
+// Keeps out of the command line's bundle what ssh2 and Commander load at their start and Postern never calls.
 // client/ssh/transport/ssh2-internals.ts lists what this assumes of ssh2.
 export const STAND_INS = {
   "./protocol/SFTP.js": "exports.SFTP = class {};",
@@ -16,6 +16,11 @@ export const trimStartUp = {
     build.onResolve({ filter: /SFTP|agent|cpu-features/ }, ({ path, importer }) =>
       path in STAND_INS && importer.includes("/ssh2/") ? { path, namespace: "stand-in" } : undefined,
     );
+    // Commander needs it only for a sub-command that is a program of its own, and Postern has none.
+    build.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      importer.includes("/commander/") ? { path, namespace: "unused" } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "module.exports = {};" }));
     build.onLoad({ filter: /./, namespace: "stand-in" }, ({ path }) => ({ contents: STAND_INS[path] }));
   },
 };

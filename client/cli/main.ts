@@ -74,6 +74,8 @@ process.stdout.on("error", (error) => {
     process.exitCode ||= 1;
   });
 });
+// By then all output is written. Node would go on to take its heap apart, which takes as long as a read.
+process.on("beforeExit", () => process.exit());
 process.on("uncaughtException", (error) => process.exit(report(error)));
 
 const [, startedAs = "", ...words] = process.argv;
