@@ -109,6 +109,7 @@ test("a crash-looping container is found, and stays up once its stale lock is go
 });
 
 test("neither discovery nor a read starts a stopped engine, and the agent still can", async () => {
+  expectAnswer(await host.postern.run(["discover", "--json"]), { code: 0, stdout: /"can_docker": ?true/ });
   const states = async () => (await host.exec("systemctl is-active docker.socket docker.service")).stdout;
   await host.sh("docker rm -f $(docker ps -q) && systemctl stop docker.service");
   assert.equal(await states(), "active\ninactive\n");

@@ -60,6 +60,8 @@ test("the role makes the account, restricts its key and prints the access", asyn
     await host.sh(`stat -c '%U %a' ${SHIM_PATH} /etc/postern /etc/postern/policy.json ${KEYS}`),
     "root 755\nroot 755\nroot 644\nops.agent 600\n",
   );
+  const [probeBytes, wholeBytes] = (await host.sh("cd /var/cache/postern; stat -c %s probe.v8 shim.v8")).split("\n");
+  assert.ok(2 * probeBytes < wholeBytes, "the role leaves compiled code, and a probe's holds no catalog");
   assert.equal((await ssh("read whoami")).stdout, "ops.agent\n");
   assert.equal((await ssh("sh")).code, 2);
 });
