@@ -5,6 +5,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
+import { bundleTests, sourceOf } from "./bundle-tests.mjs";
 import { installTestPrograms } from "./install-test-programs.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -18,7 +19,7 @@ function fail(message) {
 }
 
 /** The exit code, how many tests did not run, and the time of each file. */
-function runTests(files) {
+function runTests(files, flags) {
   const folder = mkdtempSync(join(tmpdir(), "postern-test-"));
   const report = join(folder, "summary.json");
   const reporters = [
@@ -26,7 +27,7 @@ function runTests(files) {
     ["--test-reporter=./scripts/test-summary.mjs", `--test-reporter-destination=${report}`],
   ];
   // One more than there are cores, since many lab tests mostly wait.
-  const options = ["--import=tsx", "--test", `--test-concurrency=${availableParallelism() + 1}`, ...reporters.flat()];
+  const options = [...flags, "--test", `--test-concurrency=${availableParallelism() + 1}`, ...reporters.flat()];
   const { status } = spawnSync(process.execPath, [...options, ...files], { stdio: "inherit" });
   // A run that was killed leaves no summary.
   const { skipped = 0, files: times = [] } = JSON.parse(readFileSync(report, "utf8") || "{}");
@@ -38,7 +39,7 @@ function printSlowest(times) {
   if (times.length <= SLOWEST_SHOWN) return;
   console.log("\nThe slowest files:");
   for (const { name, seconds } of times.toSorted((one, other) => other.seconds - one.seconds).slice(0, SLOWEST_SHOWN))
-    console.log(`${seconds.toFixed(0).padStart(5)} s  ${name}`);
+    console.log(`${seconds.toFixed(0).padStart(5)} s  ${sourceOf(name)}`);
 }
 
 const prefixes = process.argv.slice(2).map(normalize);
@@ -56,7 +57,9 @@ if (files.length === 0) fail(`No *.test.ts file is under ${prefixes.join(" or ")
 if (leftOut.length > 0 && (inCi || chosen.length === 0)) fail(leftOutNote);
 if (isRoot) installTestPrograms();
 
-const { status, skipped, times } = runTests(chosen);
+// A part runs from the source, where a failure has its own line numbers.
+const { status, skipped, times } =
+  prefixes.length > 0 ? runTests(chosen, ["--import=tsx"]) : runTests(await bundleTests(chosen), []);
 printSlowest(times);
 if (leftOut.length > 0) console.log(`\n${leftOutNote}`);
 if (inCi && skipped > 0) fail(`CI runs every test, but ${skipped} were skipped.`);

@@ -17,9 +17,9 @@ const operator = await createOperator(lab);
 // Packing builds, so it happens in a copy: other tests are running the checkout's dist/.
 const source = join(lab.dir, "source");
 // `npm test` hands its own settings down, the checkout's prefix among them.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(config_local_prefix|package_)/.test(name)),
-);
+const inherited = Object.entries(process.env).filter(([name]) => !/^npm_(config_local_prefix|package_)/.test(name));
+// As on a machine without a compiler: ssh2's native parts are optional, and take a minute to build.
+const env = { ...Object.fromEntries(inherited), CC: "false", CXX: "false" };
 const inFolder = (cwd: string, ...argv: string[]) => output(run(argv, { cwd, env }));
 
 before(async () => {
@@ -64,7 +64,7 @@ test("the tarball from npm pack guards a host and runs an agent, in two commands
   symlinkSync(repoPath("node_modules"), join(source, "node_modules"));
   await inFolder(source, "npm", "pack");
   const tarball = readdirSync(source).find((file) => file.endsWith(".tgz"));
-  // A tarball needs no script. The install from git runs them, and compiles ssh2's optional native parts.
+  // A tarball needs no script. The install from git runs them.
   user = await checkInstall("from-tarball", "--ignore-scripts", join(source, tarball));
 });
 
