@@ -92,8 +92,9 @@ export function readAudit(settings: Settings, filter: AuditFilter = {}): Iterabl
   return scan(settings, filter, "oldest");
 }
 
-/** The last `count` (above 0) matching records, oldest first. It reads from the log's end, and no further than it must. */
+/** The last `count` matching records, oldest first. It reads from the log's end, and no further than it must. */
 export function recentRecords(settings: Settings, count: number, filter: AuditFilter = {}): AuditRecord[] {
+  if (count <= 0) return [];
   const records: AuditRecord[] = [];
   for (const record of scan(settings, filter, "newest")) {
     if (records.push(record) >= count) break;

@@ -6,10 +6,22 @@ import { bigFiles } from "./big-files.ts";
 import { confinement } from "./confinement.ts";
 import { currentOpenssh, discovery, hardDiscovery, scale } from "./discovery.ts";
 import { createFleet, startMixedHosts } from "./fleet.ts";
+import { growth } from "./growth.ts";
 import { formatRow, TABLE_HEAD } from "./measure.ts";
 import { manyReads, oneRead, shimMemory, shimStart } from "./reads.ts";
 
-const PARTS = { discovery, manyReads, oneRead, shimMemory, shimStart, bigFiles, scale, hardDiscovery, currentOpenssh };
+const PARTS = {
+  discovery,
+  manyReads,
+  oneRead,
+  shimMemory,
+  shimStart,
+  bigFiles,
+  growth,
+  scale,
+  hardDiscovery,
+  currentOpenssh,
+};
 const NAMES = [...Object.keys(PARTS), "confinement"];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : NAMES;
 

@@ -29,6 +29,7 @@ test("a filter finds a value in any letter case and any JSON spelling, and a hos
   await audit.record(...["NAS", "nas", "nas2"].map((host) => ({ ...refusal(host, "policy"), event: "write" })));
   rewrite((lines) => lines.with(1, lines[1].replace("nas", "n\\u0061s")));
   const found = recentRecords(settings, 5, { host: "Nas", event: "refusal" });
+  assert.deepEqual(recentRecords(settings, 0), []);
   assert.deepEqual(
     found.map(({ seq }) => seq),
     [1, 2],
