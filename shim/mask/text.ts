@@ -92,6 +92,9 @@ function maskWords(text: string, lines = linesWithClues(text)): string {
   return masked + text.slice(done);
 }
 
+/** False where these bytes leave `createMasker` nothing to remember. */
+export const mayOpenKey = (bytes: Buffer): boolean => bytes.includes("BEGIN ");
+
 /** Takes a text in pieces that end at line ends, and remembers whether it is inside a private key. Keeps the line count. */
 export function createMasker(): (text: string) => string {
   let keyLinesLeft = 0;

@@ -5,12 +5,12 @@ import type { Refusal } from "../../../contract/refusal.ts";
 import type { OpenedFile } from "../../../guard/paths/open.ts";
 import { readBytes } from "../../../guard/paths/read.ts";
 import { send } from "../../../guard/streams.ts";
+import { HEAD_BYTES, kindOf } from "../../../mask/file.ts";
 import type { Chunks } from "../../common/read-file.ts";
 import type { Io, Runner } from "../../common/runner.ts";
 import { feed, Inputs, NEWLINE, type Reader, readMasked } from "./inputs.ts";
+import { MARGIN_BYTES, maskingStart } from "./margin.ts";
 
-/** Masking starts this far before the wanted part, so that it sees the start of any key that reaches into it. */
-const MARGIN_BYTES = 1024 * 1024;
 const BLOCK_BYTES = 64 * 1024;
 
 async function startOfLastLines(file: OpenedFile, count: number, signal: AbortSignal): Promise<number> {
@@ -28,12 +28,12 @@ function readingEnd(call: Call): Reader {
   const asked = call.flags.findLast(({ value }) => value !== undefined);
   const amount = /^-?\d+$/.test(asked?.value ?? "10") ? Math.abs(Number(asked?.value ?? 10)) : undefined;
   return async function* (file, signal): Chunks {
-    let wanted = 0;
-    if (amount !== undefined)
-      wanted = asked?.spellings.includes("-c")
-        ? file.stats.size - amount
-        : await startOfLastLines(file, amount, signal);
-    yield* readMasked(file, signal, Math.max(0, wanted - MARGIN_BYTES));
+    if (amount === undefined || file.stats.size <= MARGIN_BYTES) return yield* readMasked(file, signal);
+    // Masks can shorten the text, so a count of bytes needs the whole margin.
+    if (asked?.spellings.includes("-c"))
+      return yield* readMasked(file, signal, Math.max(0, file.stats.size - amount - MARGIN_BYTES));
+    const kind = kindOf(file.path, await readBytes(file, 0, HEAD_BYTES));
+    yield* readMasked(file, signal, await maskingStart(file, kind, await startOfLastLines(file, amount, signal)));
   };
 }
 

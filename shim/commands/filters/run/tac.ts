@@ -9,14 +9,13 @@ import { canSkipTo } from "../../common/content.ts";
 import type { Chunks } from "../../common/read-file.ts";
 import type { Io, Runner } from "../../common/runner.ts";
 import { feed, Inputs, NEWLINE, readMasked } from "./inputs.ts";
+import { maskingStart } from "./margin.ts";
 
 const MEBIBYTE = 1024 * 1024;
 const MAX_BUFFERED_BYTES = 32 * MEBIBYTE;
 const BLOCK_BYTES = 4 * MEBIBYTE;
-/** What is looked for is mostly near the end. */
-const LAST_BLOCK_BYTES = MEBIBYTE / 4;
-/** Masking starts this far before a block, so that it sees the start of any key that reaches into it. */
-const MARGIN_BYTES = MEBIBYTE;
+/** What is looked for is mostly near the end, so blocks grow from there. */
+const LAST_BLOCK_BYTES = 64 * 1024;
 
 function reverseLines(text: Buffer): Buffer {
   const reversed = Buffer.allocUnsafe(text.length);
@@ -46,7 +45,7 @@ async function blockBefore(
   end: number,
   signal: AbortSignal,
 ): Promise<{ start: number; lines: number }> {
-  const blockBytes = end === file.stats.size ? LAST_BLOCK_BYTES : BLOCK_BYTES;
+  const blockBytes = Math.min(LAST_BLOCK_BYTES + file.stats.size - end, BLOCK_BYTES);
   // The last byte belongs to the last line, whether or not it is a line end.
   for (let to = end - 1; to > 0 && !signal.aborted; to -= blockBytes) {
     const from = Math.max(0, to - blockBytes);
@@ -76,7 +75,7 @@ async function* sliceLines(chunks: Chunks, skip: number, take: number): Chunks {
 async function* readBackwards(file: OpenedFile, kind: FileKind, signal: AbortSignal): Chunks {
   for (let end = file.stats.size; end > 0 && !signal.aborted; ) {
     const { start, lines } = await blockBefore(file, end, signal);
-    const from = canSkipTo(start - MARGIN_BYTES, kind) ? start - MARGIN_BYTES : 0;
+    const from = await maskingStart(file, kind, start);
     const skip = countNewlines(await readRange(file, from, start));
     const masked = sliceLines(readMasked(file, signal, from), skip, lines);
     if (lines === 1) yield* masked;

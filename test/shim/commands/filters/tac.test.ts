@@ -8,13 +8,14 @@ const MEBIBYTE = 1024 * 1024;
 const filler = (bytes) =>
   Array.from({ length: bytes / 128 }, (_, index) => `${`entry ${index}`.padEnd(127, ".")}\n`).join("");
 const KEY_LINE = `${"QUJD".repeat(16)}\n`;
-const KEY = `-----BEGIN PRIVATE KEY-----\n${KEY_LINE.repeat(40)}-----END PRIVATE KEY-----\n`;
-// tac reads 4 MiB at a time from the end, so a block's edge falls inside what comes just before this.
+// It is longer than tac's first blocks, and than what tail reads for a few lines.
+const KEY = `-----BEGIN PRIVATE KEY-----\n${KEY_LINE.repeat(8000)}-----END PRIVATE KEY-----\n`;
 const lastBlock = filler(4 * MEBIBYTE - 1024);
 const variables = Array.from({ length: 100 }, (_, index) => `      name${index}: Hunter2x9Q${index}\n`).join("");
 
 const files = {
-  "key.log": `${filler(2 * MEBIBYTE)}${KEY}${lastBlock}`,
+  "key.log": `${filler(2 * MEBIBYTE)}${KEY}${lastBlock}${KEY}the end\n`,
+  "one-line.log": `${filler(2 * MEBIBYTE)}password="${"Hunter2 ".repeat(20)}" ${"x ".repeat(32_700)}\nthe end\n`,
   "compose.yaml": `services:\n  web:\n    environment:\n${variables}${lastBlock}`,
   "long-lines.log": `${"x".repeat(5 * MEBIBYTE)}\n\nshort\n${"y".repeat(9 * MEBIBYTE)}\n\nno line end`,
   "small.log": "a\n\nb",
@@ -30,9 +31,10 @@ test("tac gives the real program's bytes for long lines, a missing line end, sev
     assert.equal(await sumOf(line), (await bash(`${line} | cksum`, where)).stdout, line);
 });
 
-test("a secret of many lines stays masked across the edge of a block, just as cat masks it", async () => {
-  for (const name of ["key.log", "compose.yaml"]) {
+test("a secret of many lines stays masked across the edge of a block, in tac and tail just as in cat", async () => {
+  for (const name of ["key.log", "compose.yaml", "one-line.log"]) {
     const [forwards, backwards] = [await runLine(`cat ${name}`, where), await runLine(`tac ${name}`, where)];
+    assert.equal(await sumOf(`tail -n 3 ${name}`), await sumOf(`cat ${name} | tail -n 3`), name);
     assert.ok(!/QUJD|Hunter2/.test(backwards.stdout), name);
     assert.ok(
       backwards.stdout ===
