@@ -18,45 +18,51 @@ export function printJson(value: unknown, indent?: number): void {
   writeOut(`${printableJson(value, indent)}\n`);
 }
 
+export type Piece = [to: "stdout" | "stderr", data: string | Buffer];
+type Terminals = Record<Piece[0], boolean>;
+
 /** `output` holds the host's exact bytes. A result without it is Postern's own. */
 export function printResult(result: Result, output: Output | undefined, style: PrintStyle = {}): void {
-  if (style.json) {
-    printJson(result);
-    return;
+  const terminals = { stdout: process.stdout.isTTY, stderr: process.stderr.isTTY };
+  for (const [to, data] of formatResult(result, output, style, terminals)) {
+    if (to === "stdout") writeOut(data);
+    else process.stderr.write(data);
   }
+}
+
+export function formatResult(
+  result: Result,
+  output: Output | undefined,
+  style: PrintStyle,
+  terminals: Terminals,
+): Piece[] {
+  if (style.json) return [["stdout", `${printableJson(result)}\n`]];
   const label = style.labelHosts ? `${printable(result.host)}: ` : "";
-  if (style.labelCommands) process.stdout.write(`${label}$ ${indented(result.command)}\n`);
-  if (output) {
-    printHostBytes(process.stdout, output.stdout, result.host, style);
-    printHostBytes(process.stderr, output.stderr, result.host, style);
-  } else {
-    if (result.stdout) process.stdout.write(printable(result.stdout));
-    if (result.stderr) process.stderr.write(printable(result.stderr));
-  }
+  const isPassedThrough = (to: Piece[0]): boolean => !terminals[to] && !style.labelHosts && !style.labelCommands;
+  const content = (to: Piece[0]): Piece => {
+    if (!output) return [to, printable(result[to])];
+    return [to, isPassedThrough(to) ? output[to] : markHostText(output[to], result.host, style)];
+  };
   const notes = (result.hints ?? []).map((hint) => `postern: hint: ${label}${indented(hint)}`);
   if (output && result.reason) notes.unshift(result.refusal ? result.reason : `postern: ${result.reason}`);
   if (result.status === "failed" && (style.labelHosts || style.labelCommands)) {
     notes.unshift(`postern: ${label}exit code ${result.exit_code}`);
   }
   if (result.refusal && style.labelHosts) notes.push(`  (on ${printable(result.host)})`);
-  if (notes.length === 0) return;
-  const isMidLine = output && isPassedThrough(process.stderr, style) && (output.stderr.at(-1) ?? 10) !== 10;
-  process.stderr.write(`${isMidLine ? "\n" : ""}${notes.join("\n")}\n`);
+  const isMidLine = output && isPassedThrough("stderr") && (output.stderr.at(-1) ?? 10) !== 10;
+  const pieces: Piece[] = [
+    ["stdout", style.labelCommands ? `${label}$ ${indented(result.command)}\n` : ""],
+    content("stdout"),
+    content("stderr"),
+    ["stderr", notes.length > 0 ? `${isMidLine ? "\n" : ""}${notes.join("\n")}\n` : ""],
+  ];
+  return pieces.filter(([, data]) => data.length > 0);
 }
 
-function isPassedThrough(stream: NodeJS.WriteStream, style: PrintStyle): boolean {
-  return !stream.isTTY && !style.labelHosts && !style.labelCommands;
-}
-
-function printHostBytes(stream: NodeJS.WriteStream, bytes: Buffer, host: string, style: PrintStyle): void {
-  if (bytes.length === 0) return;
-  const write = stream === process.stdout ? writeOut : (data: string | Buffer): void => void stream.write(data);
-  if (isPassedThrough(stream, style)) {
-    write(bytes);
-    return;
-  }
+function markHostText(bytes: Buffer, host: string, style: PrintStyle): string {
+  if (bytes.length === 0) return "";
   const text = printable(bytes.toString()).replace(/\n$/, "");
-  write(`${text.replace(style.labelHosts ? /^/gm : OWN_LINE, () => `${printable(host)}: `)}\n`);
+  return `${text.replace(style.labelHosts ? /^/gm : OWN_LINE, () => `${printable(host)}: `)}\n`;
 }
 
 /** Names the hosts that a listing lacks. It has failed if it lacks them all. */

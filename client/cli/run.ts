@@ -54,8 +54,11 @@ async function run(words: string[], flags: Flags): Promise<void> {
   let signal: NodeJS.Signals | undefined;
   try {
     await prepareMap(clientOn(network), flags);
-    const keeper = await startKeeper(network);
-    const env = { ...agentEnvironment(settings, given), POSTERN_RUN_SOCKET: keeper?.path };
+    const env = agentEnvironment(settings, given);
+    const keeper = await startKeeper(network, async (errand, gone) =>
+      (await import("./errand.ts")).runErrand(network, env, errand, gone),
+    );
+    env.POSTERN_RUN_SOCKET = keeper?.path;
     signal = await runAgent(words, env).finally(keeper?.close);
   } finally {
     network.close();

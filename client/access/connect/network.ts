@@ -16,7 +16,7 @@ export class Network {
   /** Lets a call tell its own client's `close` from a broken link. */
   closings = 0;
   /** Set under `postern run`, whose connections are used first. */
-  keeper: KeeperLink | undefined;
+  keeper: Pick<KeeperLink, "logIn" | "send" | "close"> | undefined;
   readonly #dialers = new Map<boolean, Dialer>();
 
   readonly #countsFailedLogins: boolean;

@@ -1,40 +1,18 @@
 // Sends calls through the connections that `postern run` keeps. Undefined means "not sent": the caller then works alone.
-import { lstatSync } from "node:fs";
 import { connect, type Socket } from "node:net";
-import { dirname } from "node:path";
-import { LIMITS } from "../../../shim/contract/protocol.ts";
 import type { Settings } from "../../config/settings.ts";
 import { fail } from "../../ssh/failure.ts";
-import { Deadline } from "../connect/deadline.ts";
 import { badReply } from "../rpc/diagnose.ts";
 import { type Call, cancelled } from "../rpc/exchange.ts";
 import type { Destination, LoggedIn, Sent } from "../rpc/send.ts";
-import { BEAT_MS, fingerprintOf, type Greeting, hear, type Order, type Report, tell } from "./messages.ts";
-
-const GREETING_MS = 2000;
-const SILENCE_MS = 10 * BEAT_MS;
-
-/** Whoever owns the socket sees each command and chooses its answer. */
-function isPrivate(path: string): boolean {
-  try {
-    const folder = lstatSync(dirname(path));
-    return folder.isDirectory() && folder.uid === process.getuid?.() && (folder.mode & 0o077) === 0;
-  } catch {
-    return false;
-  }
-}
+import { fingerprintOf, type Greeting, type Order, type Report } from "./messages.ts";
+import { BEAT_MS, hearWithin, isPrivate, SILENCE_MS, tell } from "./socket.ts";
 
 const slim = ({ host, access, probe }: Destination): Destination => ({
   host,
   access,
   probe: probe && { understands: probe.understands },
 });
-
-async function hearWithin<Message>(socket: Socket, ms: number): Promise<Message | undefined> {
-  const deadline = new Deadline(ms);
-  deadline.signal.addEventListener("abort", () => socket.destroy());
-  return hear<Message>(socket, LIMITS.frameBytes + LIMITS.requestBytes).finally(() => deadline.clear());
-}
 
 export class KeeperLink {
   readonly #path: string;
@@ -90,7 +68,7 @@ export class KeeperLink {
     if (this.#isGone) return undefined;
     const socket = connect(this.#path).on("error", () => {});
     this.#sockets.add(socket.on("close", () => this.#sockets.delete(socket)));
-    const greeting = await hearWithin<Greeting>(socket, GREETING_MS);
+    const greeting = await hearWithin<Greeting>(socket, BEAT_MS);
     if (greeting?.fingerprint === fingerprintOf(this.#settings)) return socket;
     this.#isGone = true;
     socket.destroy();

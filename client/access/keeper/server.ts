@@ -1,12 +1,12 @@
-// `postern run` keeps its connections for the commands beneath it. Each of those still gates and records its own calls.
+// `postern run` keeps its connections for the commands beneath it.
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { CHANNEL_LIMITS } from "../../../shim/contract/channel.ts";
-import { LIMITS } from "../../../shim/contract/protocol.ts";
 import { fail } from "../../ssh/failure.ts";
 import type { Network } from "../connect/network.ts";
 import { logIn, type Sent, send } from "../rpc/send.ts";
-import { BEAT_MS, fingerprintOf, hear, type Order, type Report, tell } from "./messages.ts";
+import { type Done, type Errand, fingerprintOf, type Order, type Report } from "./messages.ts";
+import { BEAT_MS, hear, tell } from "./socket.ts";
 import { makeSocketFolder } from "./socket-folder.ts";
 
 /** A read of a whole fleet connects once for each host, all at the same moment. */
@@ -18,16 +18,26 @@ export interface Keeper {
   close(): Promise<void>;
 }
 
+/** Rejects to decline. */
+export type ErrandRunner = (errand: Errand, signal: AbortSignal) => Promise<Done>;
+
+const DECLINED: Report = { declined: true };
+
+/** Fires when the caller has gone. A socket notices that only while it is being read. */
+function whenGone(socket: Socket): AbortSignal {
+  const gone = new AbortController();
+  socket.on("close", () => gone.abort());
+  if (socket.destroyed) gone.abort();
+  return gone.signal;
+}
+
 async function carryOut(network: Network, { to, call }: Order, socket: Socket): Promise<Report> {
   // Fails here, with nothing sent, where the caller should meet the error itself, such as that of a missing key.
   if (!call)
     return logIn(network, to).then(
       (outcome) => ({ outcome }),
-      () => ({ declined: true }),
+      () => DECLINED,
     );
-  const gone = new AbortController();
-  socket.on("close", () => gone.abort());
-  if (socket.destroyed) gone.abort();
   const upload = call.request.put ? socket : undefined;
   if (!upload) socket.resume();
   const onLogin = (certificateKeyId: string | null): void => void tell(socket, { login: { certificateKeyId } });
@@ -37,9 +47,9 @@ async function carryOut(network: Network, { to, call }: Order, socket: Socket): 
     fate: "unknown",
     certificateKeyId: null,
   });
-  return send(network, to, { ...call, upload, onLogin, onFrame, signal: gone.signal }).then(
+  return send(network, to, { ...call, upload, onLogin, onFrame, signal: whenGone(socket) }).then(
     (outcome) => ({ outcome }),
-    (error) => (call.verb === "read" && call.request.lines ? { declined: true } : { outcome: failed(error) }),
+    (error) => (call.verb === "read" && call.request.lines ? DECLINED : { outcome: failed(error) }),
   );
 }
 
@@ -49,7 +59,7 @@ function isWithinRun({ settings }: Network, { call }: Order): boolean {
 }
 
 /** Undefined where no socket can be made. The commands then work alone. */
-export async function startKeeper(network: Network): Promise<Keeper | undefined> {
+export async function startKeeper(network: Network, runErrand: ErrandRunner): Promise<Keeper | undefined> {
   const folder = makeSocketFolder(network.settings.runtimeDir);
   if (!folder) return undefined;
   const fingerprint = fingerprintOf(network.settings);
@@ -57,10 +67,18 @@ export async function startKeeper(network: Network): Promise<Keeper | undefined>
 
   async function serve(socket: Socket): Promise<void> {
     void tell(socket, { fingerprint });
-    const order = await hear<Order>(socket, 2 * LIMITS.requestBytes);
-    if (!order) return;
+    const order = await hear<Order | { errand: Errand }>(socket);
+    if (order) await tell(socket, await answer(order, socket));
+  }
+
+  async function answer(order: Order | { errand: Errand }, socket: Socket): Promise<Report> {
+    if ("errand" in order)
+      return runErrand(order.errand, whenGone(socket.resume())).then(
+        (done) => ({ done }),
+        () => DECLINED,
+      );
     if (order.call?.verb === "write") cuttable.delete(socket);
-    await tell(socket, isWithinRun(network, order) ? await carryOut(network, order, socket) : { declined: true });
+    return isWithinRun(network, order) ? carryOut(network, order, socket) : DECLINED;
   }
 
   const server = createServer((socket) => {
