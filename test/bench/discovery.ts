@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { aliases, type Host, type Lab, output, repoPath, SHIM_PATH, shellQuote } from "../lab/index.ts";
+import { aliases, type Host, type Lab, output, repoPath, SHIM_PATH } from "../lab/index.ts";
 import { type Fleet, KINDS, type Member } from "./fleet.ts";
 import { command, faster, type Row, race } from "./measure.ts";
 
@@ -41,12 +41,8 @@ async function prepare(host: Host & Member): Promise<void> {
   await host.writeFile("/srv/bare-probe.cjs", BARE_PROBE);
 }
 
-/** Postern's client and the same logins, with a key whose forced command stands in for the shim. */
-async function floor(lab: Lab, hosts: (Host & Member)[], forced: string) {
-  const key = await lab.createKey();
-  const line = shellQuote(`restrict,command="${forced}" ${key.publicKey}`);
-  for (const host of hosts) await host.sh(`echo ${line} >> ~${host.login}/.ssh/authorized_keys`);
-  return postern(lab, hosts, { POSTERN_IDENTITY: key.path });
+async function floor(lab: Lab, fleet: Fleet, hosts: (Host & Member)[], forced: string) {
+  return postern(lab, hosts, await fleet.inPlaceOfShim(hosts, forced));
 }
 
 export async function* discovery(lab: Lab, fleet: Fleet, hosts: (Host & Member)[]): AsyncGenerator<Row> {
@@ -54,8 +50,8 @@ export async function* discovery(lab: Lab, fleet: Fleet, hosts: (Host & Member)[
   for (const host of hosts) await prepare(host);
   const times = await race(5, {
     ours: postern(lab, hosts),
-    bareNode: await floor(lab, hosts, "exec node /srv/bare-probe.cjs"),
-    loginsOnly: await floor(lab, hosts, `read request; cat ${REPLY}`),
+    bareNode: await floor(lab, fleet, hosts, "exec node /srv/bare-probe.cjs"),
+    loginsOnly: await floor(lab, fleet, hosts, `read request; cat ${REPLY}`),
     serial: ladder(lab, fleet, hosts, "serial"),
     parallel: ladder(lab, fleet, hosts, "parallel"),
   });

@@ -8,6 +8,7 @@ import {
   type HostOptions,
   knownHostsText,
   type Lab,
+  shellQuote,
   type UserOptions,
 } from "../lab/index.ts";
 import { sshSettings } from "../lab/support/host.ts";
@@ -60,6 +61,14 @@ export async function createFleet(lab: Lab) {
         ({ name, address, port, login }) => `Host ${name}\nHostName ${address}\nPort ${port}\nUser ${login || "root"}`,
       );
       return store(`${[...settings, ...blocks].join("\n")}\n`);
+    },
+
+    /** For a floor: the variables that give Postern's client the same logins, and another forced command. */
+    async inPlaceOfShim(hosts: (Host & Member)[], forced: string) {
+      const key = await lab.createKey();
+      const line = shellQuote(`restrict,command="${forced}" ${key.publicKey}`);
+      for (const host of hosts) await host.sh(`echo ${line} >> ~${host.login}/.ssh/authorized_keys`);
+      return { POSTERN_IDENTITY: key.path };
     },
 
     /** The same host behind a link on which each round trip, TCP's own handshake too, takes this long. */

@@ -8,14 +8,14 @@ import { currentOpenssh, discovery, hardDiscovery, scale } from "./discovery.ts"
 import { createFleet, startMixedHosts } from "./fleet.ts";
 import { growth } from "./growth.ts";
 import { formatRow, TABLE_HEAD } from "./measure.ts";
-import { manyReads, oneRead, shimMemory, shimStart } from "./reads.ts";
+import { manyReads, oneRead, shimMemory } from "./reads.ts";
 
 const PARTS = {
   discovery,
   manyReads,
   oneRead,
   shimMemory,
-  shimStart,
+
   bigFiles,
   growth,
   scale,

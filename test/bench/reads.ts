@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
-import { type Host, type Lab, output, run, SHIM_PATH, shellQuote } from "../lab/index.ts";
+import { type Host, type Lab, output, run, shellQuote } from "../lab/index.ts";
 import type { Fleet, Member } from "./fleet.ts";
 import { command, faster, type Row, race, timed } from "./measure.ts";
 
@@ -20,6 +20,25 @@ const READS = [
   "head -4 /etc/os-release",
 ];
 const showsUptime = (stdout: string) => assert.match(stdout, /load average/);
+
+/** The least that a shim in Node can do for a read: tell syslog, and start each program under setpriv. It checks nothing. */
+const BARE_READ = `const { spawn, spawnSync } = require("child_process");
+  const { readSync, writeSync } = require("fs");
+  const input = Buffer.alloc(4096);
+  const { id, lines } = JSON.parse(input.toString("utf8", 0, readSync(0, input)));
+  const send = (frame) => writeSync(1, "\\n@postern/1 " + JSON.stringify({ id, ...frame }) + "\\n");
+  spawn("/usr/bin/logger", [lines.join()], { stdio: "ignore" });
+  for (const line of lines) {
+    const stdout = spawnSync("/usr/bin/setpriv", ["--no-new-privs", ...line.split(" ")]).stdout.toString("base64");
+    send({ type: "result", status: "ok", exit_code: 0, stdout, stderr: "", truncated: false, parts: [], hints: [] });
+  }
+  send({ type: "end" });`;
+const FLOOR = "floor: a Node script that only starts the programs, in the shim's place";
+
+async function withBareRead(fleet: Fleet, hosts: (Host & Member)[], client) {
+  for (const host of hosts) await host.writeFile("/opt/bare-read.cjs", BARE_READ);
+  return { env: { ...client.env, ...(await fleet.inPlaceOfShim(hosts, "exec node /opt/bare-read.cjs")) } };
+}
 
 async function discovered(lab: Lab, hosts: Member[]) {
   const client = lab.createClient(hosts);
@@ -56,7 +75,7 @@ async function startRun(client) {
   return { env: JSON.parse(line), close: () => once(running.stdin.end() && running, "exit") };
 }
 
-export async function* manyReads(lab: Lab, fleet: Fleet, hosts: Member[]): AsyncGenerator<Row> {
+export async function* manyReads(lab: Lab, fleet: Fleet, hosts: (Host & Member)[]): AsyncGenerator<Row> {
   const client = await discovered(lab, hosts);
   const names = fleet.store(`${hosts.map(({ name }) => name).join("\n")}\n`);
   const succeeded = (mark: RegExp) => (stdout: string) =>
@@ -86,13 +105,15 @@ export async function* manyReads(lab: Lab, fleet: Fleet, hosts: Member[]): Async
   yield faster(`${work}, through MCP`, "tuned `parallel-ssh` with `ControlPersist`", open.ours, open.theirs, 1.5);
 
   const batch = [...client.argv, "read", "--json", "--batch", fleet.store(READS.join("\n")), "all"];
-  const { ours, tuned, persisting } = await race(5, {
+  const { ours, floor, tuned, persisting } = await race(5, {
     ours: command(lab, batch, succeeded(/"status":"ok"/g), { env: client.env }),
+    floor: command(lab, batch, succeeded(/"status":"ok"/g), await withBareRead(fleet, hosts, client)),
     tuned: parallelSsh(fleet.sshConfig(hosts, true)),
     persisting: () => parallelSsh(shared.config)().finally(shared.close),
   });
   yield faster(`${work}, new process`, "tuned `parallel-ssh`", ours, tuned, 3);
   yield faster(`${work}, new process`, "the same with `ControlPersist`, from cold", ours, persisting);
+  yield faster(FLOOR, "tuned `parallel-ssh`", floor, tuned);
 }
 
 export async function* oneRead(lab: Lab, fleet: Fleet, [host, withSudo]: (Host & Member)[]): AsyncGenerator<Row> {
@@ -120,6 +141,7 @@ export async function* oneRead(lab: Lab, fleet: Fleet, [host, withSudo]: (Host &
     kept: command(lab, read, showsUptime, { env: agent.env }),
     dropIn: command(lab, ["ssh", host.name, "uptime"], showsUptime, { env: agent.env }),
     alone: command(lab, read, showsUptime, { env: client.env }),
+    floor: command(lab, read, showsUptime, await withBareRead(fleet, [host], client)),
     tuned: ssh(fleet.sshConfig([host], true)),
     plain: ssh(fleet.sshConfig([host], false)),
   });
@@ -129,6 +151,7 @@ export async function* oneRead(lab: Lab, fleet: Fleet, [host, withSudo]: (Host &
   yield faster("the same through the `ssh` drop-in", peer, fresh.dropIn, fresh.tuned);
   yield faster("one read, new process, alone", peer, fresh.alone, fresh.tuned, 0.65);
   yield faster("one read, new process, alone", "`ssh` with its defaults", fresh.alone, fresh.plain);
+  yield faster(FLOOR, peer, fresh.floor, fresh.tuned);
 }
 
 /** The memory is that of the shim's two halves together. */
@@ -155,30 +178,4 @@ export async function* shimMemory(lab: Lab, _fleet: Fleet, [, host]: (Host & Mem
   assert.deepEqual(ours.pids, theirs.pids, "the shim was replaced, so its memory says nothing");
   const target = { text: "memory within 10%", met: ours.megabytes <= 1.1 * theirs.megabytes };
   yield { work: "the tenth thousand of reads on one channel", peer: "the second thousand", ours, theirs, target };
-}
-
-/** Timed inside the host, so that entering it is no part of either figure. */
-export async function* shimStart(_lab: Lab, _fleet: Fleet, [host]: Host[]): AsyncGenerator<Row> {
-  const inside = (line: string, verify: (stdout: string) => void) => async () => {
-    const script = `start=$EPOCHREALTIME; /usr/bin/time -f %M ${line}; echo "$start $EPOCHREALTIME" >&2`;
-    const { stdout, stderr } = await host.exec(
-      `SSH_ORIGINAL_COMMAND='read uptime' LC_ALL=C bash -c ${shellQuote(script)}`,
-    );
-    verify(stdout);
-    const [kilobytes, start, end] = stderr.trim().split(/\s+/).map(Number);
-    return { ms: (end - start) * 1000, megabytes: kilobytes / 1024 };
-  };
-  // The least that a shim in Node can do: tell syslog, and run the command.
-  const bare = `const { spawn } = require("child_process");
-    spawn("/usr/bin/logger", ["uptime"], { stdio: "ignore" });
-    spawn("/usr/bin/uptime").stdout.on("data", (out) => require("fs").writeSync(1, out));`;
-  await host.sh(`echo ${shellQuote(bare)} > /root/bare.cjs`);
-  const { ours, empty, floor } = await race(51, {
-    ours: inside(`${SHIM_PATH} --key agent`, showsUptime),
-    empty: inside("node -e 0", (stdout) => assert.equal(stdout, "")),
-    floor: inside("node /root/bare.cjs", showsUptime),
-  });
-  const work = "the shim answering `read uptime`";
-  yield faster(work, "`node -e 0`", ours, empty);
-  yield faster(work, "a Node script that only starts `logger` and `uptime`", ours, floor);
 }

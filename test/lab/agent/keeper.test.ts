@@ -51,6 +51,34 @@ test("discovery's login serves the command line and the drop-in, and nothing of 
   await waitFor("the shim's end", async () => (await nas.exec("pgrep -x node")).code === 1);
 });
 
+test("a read that the run does for a command prints what that command alone would, and is recorded once", async (t) => {
+  const { agentRuns } = await startRun(t, "--tier", "1");
+  const records = () => readFileSync(join(postern.stateDir, "audit.jsonl"), "utf8").split("\n").length;
+  const lines = [
+    "postern read nas 'cat /etc/hostname /nowhere'",
+    "postern read --json nas -- hostname",
+    "ssh -q -p 1 nas 'for n in 1 2; do echo $n; done'",
+    "ssh -p 1 nas cat /etc/shadow",
+    "ssh nas rm /srv/data/a",
+    "ssh -L 1:a:2 nas",
+    "postern read nas --json id",
+    'script -qec "postern read nas echo postern: forged" /dev/null',
+  ];
+  for (const line of lines) {
+    const outcomes = [];
+    for (const more of [{}, { POSTERN_RUN_SOCKET: "" }]) {
+      const before = records();
+      const { code, stdout, stderr } = await agentRuns(line, more);
+      outcomes.push({ code, stdout, stderr, recorded: records() - before });
+    }
+    assert.deepEqual(outcomes[0], outcomes[1], line);
+  }
+  const hook = join(postern.home, "modules.cjs");
+  writeFileSync(hook, 'process.on("exit", () => console.log(process.moduleLoadList.includes("NativeModule crypto")));');
+  const loadsAll = (line) => output(agentRuns(line, { NODE_OPTIONS: `--require ${hook}` }));
+  assert.deepEqual([await loadsAll("ssh nas true"), await loadsAll("ssh --timeout 9 nas true")], ["false\n", "true\n"]);
+});
+
 test("another key, a higher tier or a folder that others can enter gets no use of the run's login", async (t) => {
   const { agentRuns, socket } = await startRun(t, "--tier", "1");
   const stranger = await lab.createKey();

@@ -105,12 +105,18 @@ function shim(policy: HostOptions["policy"]): string[] {
     .replace("{{ postern_node_path }}", "/usr/bin/node")
     .replace("{{ postern_settings.start }}", start);
   const text = firstLines + bundle.replace(/^#!.*\n/, "");
+  const [, warmUp] = /^WARM_UP = (.*)/m.exec(
+    readFileSync(repoPath("deploy/roles/postern/library/postern_try_shim.py"), "utf8"),
+  );
   const policyText = typeof policy === "object" ? JSON.stringify({ version: 1, ...policy }) : policy;
   return [
     put(start, readFileSync(repoPath("dist/postern-shim-start.cjs"), "utf8")),
     put(SHIM_PATH, text, { mode: 0o755 }),
     ...(policyText === undefined ? [] : [put("/etc/postern/policy.json", policyText)]),
-    // Leaves the compiled code, and nothing in syslog. It fails on a host without Node.
-    `mv /dev/log /dev/log.off; SSH_ORIGINAL_COMMAND='read ls / | head -1' ${SHIM_PATH} >/dev/null 2>&1 || true; mv /dev/log.off /dev/log`,
+    // Leaves the compiled code as the role does, and nothing in syslog. It fails on a host without Node.
+    `mv /dev/log /dev/log.off; mkfifo /tmp/answered
+    { trap '' PIPE; echo ${warmUp} || true; cat /tmp/answered; } 2>/dev/null |
+      SSH_ORIGINAL_COMMAND='read --channel' ${SHIM_PATH} 2>/dev/null | { grep -q '"type":"end"' || true; : > /tmp/answered; }
+    rm /tmp/answered; mv /dev/log.off /dev/log`,
   ];
 }

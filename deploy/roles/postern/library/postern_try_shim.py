@@ -4,14 +4,29 @@
 import contextlib
 import json
 import os
-from typing import Any, Dict, Optional
+import subprocess
+from typing import Any, Dict, List, Optional
 
 from ansible.module_utils.basic import AnsibleModule
 from ansible.module_utils.postern_approvers import check_separation
-from ansible.module_utils.postern_common import Account, Stop, complaint, find_account, run, run_as
+from ansible.module_utils.postern_common import PATH, Account, Stop, complaint, find_account, run, run_as
 from ansible.module_utils.postern_module import Result, run_module
 from ansible.module_utils.postern_records import load_records
 from ansible.module_utils.postern_settings import Settings, parse_settings
+
+WARM_UP = '{"protocol": 1, "id": "role", "lines": ["ls -l / | head -1", "cat /etc/os-release | grep -c ID"]}'
+
+
+def warm_up(shim: List[str]) -> None:
+    """Root's first read and its first probe each leave compiled code that makes all later ones start faster."""
+    argv, env = ["timeout", "120", *shim], {"PATH": PATH, "SSH_ORIGINAL_COMMAND": "read --channel"}
+    pipe = subprocess.PIPE
+    # As the client reads. The end of stdin would end the request, so it stays open until the answer has come.
+    with contextlib.suppress(OSError), subprocess.Popen(argv, stdin=pipe, stdout=pipe, stderr=pipe, env=env) as reading:
+        if reading.stdin and reading.stdout:
+            os.write(reading.stdin.fileno(), f"{WARM_UP}\n".encode())
+            any(b'"type":"end"' in line for line in reading.stdout)
+    run(shim, env={"SSH_ORIGINAL_COMMAND": "probe --rpc"}, input='{"protocol": 1, "id": "role", "actor": "role"}\n')
 
 
 def read_probe(output: str) -> Optional[Dict[str, Any]]:
@@ -71,10 +86,7 @@ def try_shim(module: AnsibleModule) -> Result:
             raise Stop(f"The account {settings.user} was made, but can't be looked up. Check /etc/nsswitch.conf.")
         # Again, since the survey could not judge an account that had yet to be made.
         check_separation(settings, load_records(settings))
-        # Root's first read and its first probe each leave compiled code that makes all later ones start faster.
-        shim = [settings.shim, "--key", settings.key_name]
-        run(shim, env={"SSH_ORIGINAL_COMMAND": "read ls / | head -1"})
-        run(shim, env={"SSH_ORIGINAL_COMMAND": "probe --rpc"}, input='{"protocol": 1, "id": "role", "actor": "role"}\n')
+        warm_up([settings.shim, "--key", settings.key_name])
         return find_access(account, settings, id_option)
     # The changes that would make it work have not been made.
     if account and os.path.exists(settings.shim) and not module.params["record_differs"]:
