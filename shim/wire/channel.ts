@@ -2,11 +2,12 @@
 import type { Readable } from "node:stream";
 import { CHANNEL_LIMITS, type Closing } from "../contract/channel.ts";
 import type { Frame } from "../contract/protocol.ts";
+import { attempt } from "../guard/attempt.ts";
 import { forgetHost } from "../guard/lifetime.ts";
 import { silentMounts } from "../guard/paths/mounts.ts";
 import { linesOf } from "../guard/read-lines.ts";
 import type { Session } from "../guard/session.ts";
-import { type Deadline, startDeadline, unlessAborted } from "../guard/time.ts";
+import { type Deadline, startDeadline } from "../guard/time.ts";
 import { type ErrorFrame, failureFrame, MESSAGE_BYTES, parseMessage, type Schema } from "./rpc.ts";
 
 const WATCH_SECONDS = 1;
@@ -30,7 +31,7 @@ export interface Service<Message> {
 
 class Channel<Message> {
   private readonly running = new Map<string, Deadline>();
-  private readonly ended = startDeadline(undefined);
+  private end = (): void => {};
   private isOpen = true;
   /** Both count the looks, which no change of the clock upsets. */
   private age = 0;
@@ -45,8 +46,10 @@ class Channel<Message> {
     const watch = setInterval(() => this.look(), WATCH_SECONDS * 1000);
     this.gone.signal.addEventListener("abort", () => this.close("idle"));
     if (first) void this.start(first);
-    await unlessAborted(this.listen().then(this.gone.end), this.ended.signal);
-    await unlessAborted(new Promise(() => {}), this.ended.signal);
+    await new Promise<void>((resolve, reject) => {
+      this.end = resolve;
+      this.listen().then(this.gone.end, reject);
+    });
     clearInterval(watch);
   }
 
@@ -61,10 +64,7 @@ class Channel<Message> {
   private async take(line: string | undefined): Promise<void> {
     const { schema, idOf, reject, hasChanged } = this.service;
     const received = parseMessage(line, schema);
-    if ("type" in received) {
-      const rejected = reject(received);
-      return rejected.finally(() => this.close("spent"));
-    }
+    if ("type" in received) return reject(received).finally(() => this.close("spent"));
     const isTooMany = this.running.size >= CHANNEL_LIMITS.requests || this.running.has(idOf(received.message));
     if (hasChanged()) this.close("changed");
     else if (isTooMany || this.age >= CHANNEL_LIMITS.lifeSeconds) this.close("spent");
@@ -88,9 +88,8 @@ class Channel<Message> {
     } catch (error) {
       await reply(failureFrame(error));
     }
-    const isSpent =
-      !isClean || life.signal.aborted || silentMounts().length > 0 || process.memoryUsage.rss() > MAX_RESIDENT_BYTES;
-    if (isSpent) this.close("spent");
+    const isLarge = (attempt(process.memoryUsage.rss) ?? 0) > MAX_RESIDENT_BYTES;
+    if (!isClean || isLarge || life.signal.aborted || silentMounts().length > 0) this.close("spent");
     life.end();
     this.running.delete(id);
     this.idleSeconds = 0;
@@ -113,7 +112,7 @@ class Channel<Message> {
   }
 
   private endIfDone(): void {
-    if (!this.isOpen && this.running.size === 0) this.ended.end();
+    if (!this.isOpen && this.running.size === 0) this.end();
   }
 }
 

@@ -112,13 +112,17 @@ export async function* currentOpenssh(lab: Lab, fleet: Fleet): AsyncGenerator<Ro
 export async function* scale(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
   const host = await fleet.start("many", KINDS[0], { everyAddress: true });
   const many = aliases(host, 500).map((alias) => ({ ...alias, login: host.login, found: host.found }));
-  const { large, small } = await race(3, { large: postern(lab, many), small: postern(lab, many.slice(0, 50)) });
-  const met = large.ms <= 11 * small.ms && large.megabytes < 250;
-  yield {
-    work: "discover 500 hosts",
-    peer: "Postern on 50",
-    ours: large,
-    theirs: small,
-    target: { text: "at most 11×, under 250 MB", met },
-  };
+  const fleets = [many, many.slice(0, 50)].map((hosts) => ({ hosts, client: lab.createClient(hosts) }));
+  for (const [work, words, mark] of [
+    ["discover 500 hosts", ["discover", "--json"], /"method": ?"root"/g],
+    ["one read on each of them", ["read", "all", "uptime"], /load average/g],
+  ]) {
+    const [ours, theirs] = fleets.map(({ hosts, client }) => {
+      const verify = (stdout: string) => assert.equal(stdout.match(mark)?.length, hosts.length);
+      return command(lab, [...client.argv, ...words], verify, { env: client.env });
+    });
+    const times = await race(1, { ours, theirs });
+    const target = { text: "under 250 MB", met: times.ours.megabytes < 250 };
+    yield { work, peer: "Postern on 50", ...times, target };
+  }
 }

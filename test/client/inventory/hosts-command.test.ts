@@ -9,7 +9,15 @@ const cwd = scratch({
   "bad.md": "## Hosts\n| Host | Port |\n|-|-|\n| nas | x |\n",
   "i.ini": "[web]\nweb1:2200 ansible_user=deploy\n",
   "i.yml": "all:\n  hosts:\n    db:\n",
-  "loaded.cjs": 'process.on("exit", () => console.error(Object.keys(require.cache).join()));',
+  // The command line's parts load through vm, and each parser is known by a name in its source.
+  "loaded.cjs": `const vm = require("vm");
+    const marks = { "markdown-it": "html_inline", yaml: "YAMLParseError" };
+    vm.Script = class extends vm.Script {
+      constructor(source, options) {
+        super(source, options);
+        for (const name in marks) if (source.includes(marks[name])) console.error("loads " + name);
+      }
+    };`,
 });
 
 function hosts(words: string, nodeOptions: string[] = []) {
@@ -44,7 +52,7 @@ test("a parser is loaded only for its own format", async () => {
   };
   for (const [words, parsers] of Object.entries(expected)) {
     const { stderr } = await hosts(words, ["--require", "./loaded.cjs"]);
-    const loaded = ["markdown-it", "yaml"].filter((name) => stderr.includes(`/node_modules/${name}/`));
+    const loaded = ["markdown-it", "yaml"].filter((name) => stderr.includes(`loads ${name}`));
     assert.deepEqual(loaded, parsers, words);
   }
 });

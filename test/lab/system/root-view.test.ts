@@ -91,12 +91,12 @@ test("reads that anyone may make never call sudo", async () => {
   assert.deepEqual([inAdm.results[0].hints, inAdm.sudoCalls], [[], 0]);
 });
 
-test("a mixed batch answers in order, and crosses again only after a sleep", async () => {
+test("a mixed batch answers in order, and calls sudo once", async () => {
   const asRoot = "head -c1 /var/log/private.log >/dev/null; whoami";
   const mixed = await read("pi", { lines: ["whoami", asRoot, "whoami", "bogus", asRoot, asRoot, "whoami"] });
   assert.deepEqual([mixed.outputs.join(""), mixed.sudoCalls], ["pi\nroot\npi\nroot\nroot\npi\n", 1]);
   const paused = await read("pi", { lines: [asRoot, "sleep 0; whoami", asRoot] });
-  assert.deepEqual([paused.outputs.join(""), paused.sudoCalls], ["root\npi\nroot\n", 2]);
+  assert.deepEqual([paused.outputs.join(""), paused.sudoCalls], ["root\npi\nroot\n", 1]);
 });
 
 test("a line that asks about the account stays with it, and says so", async () => {
