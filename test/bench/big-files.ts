@@ -61,7 +61,7 @@ export async function* bigFiles(lab: Lab, fleet: Fleet): AsyncGenerator<Row> {
       first ??= stdout;
       assert.deepEqual([stdout, stdout.length > 1], [first, true]);
     };
-    const { ours, theirs } = await race(3, {
+    const { ours, theirs } = await race(9, {
       theirs: command(lab, [...ssh, `LC_ALL=C.UTF-8; export LC_ALL; ${line}`], agrees),
       ours: command(lab, [...client.argv, "read", host.name, line], agrees, { env: client.env }),
     });

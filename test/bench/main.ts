@@ -15,7 +15,6 @@ const PARTS = {
   manyReads,
   oneRead,
   shimMemory,
-
   bigFiles,
   growth,
   scale,

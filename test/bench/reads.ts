@@ -154,28 +154,34 @@ export async function* oneRead(lab: Lab, fleet: Fleet, [host, withSudo]: (Host &
   yield faster(FLOOR, peer, fresh.floor, fresh.tuned);
 }
 
-/** The memory is that of the shim's two halves together. */
+/**
+ * The memory is that of the shim's two halves together. V8 widens a heap over its first few hundred reads, so every
+ * other read goes to the root half. Four go at once, to end within a shim's five minutes.
+ */
 export async function* shimMemory(lab: Lab, _fleet: Fleet, [, host]: (Host & Member)[]): AsyncGenerator<Row> {
   const mcp = await startMcp(await discovered(lab, [host]));
-  const lines = [...READS, "sudo cat /etc/hostname | wc -c", "grep -r localhost /etc/hosts", "cat /etc/shadow"];
+  const plain = [...READS, "cat /etc/hostname | wc -c", "grep -r localhost /etc/hosts"];
+  const lines = [...plain.flatMap((line) => [line, `sudo ${line}`]), "cat /etc/shadow"];
   const shims = async () =>
     (await host.sh("ps -C node -o pid=,rss="))
       .trim()
       .split("\n")
       .map((row) => row.trim().split(/ +/));
   const thousands = [];
-  for (let sent = 0; sent < 10_000; ) {
-    const { ms } = await timed(async () => {
-      do assert.notEqual((await mcp.read(host.name, lines[sent % lines.length]))[0].status, "unreachable");
-      while (++sent % 1000 > 0);
-    });
+  let sent = 0;
+  for (let upTo = 1000; upTo <= 10_000; upTo += 1000) {
+    const send = async () => {
+      while (sent < upTo)
+        assert.match((await mcp.read(host.name, lines[sent++ % lines.length]))[0].status, /^(ok|refused)$/);
+    };
+    const { ms } = await timed(() => Promise.all([send(), send(), send(), send()]));
     const found = await shims();
     const megabytes = found.reduce((sum, [, kilobytes]) => sum + kilobytes / 1024, 0);
     thousands.push({ ms, megabytes, pids: found.map(([pid]) => pid) });
   }
   await mcp.close();
-  const [theirs, ours] = [thousands[1], thousands[9]];
+  const [theirs, ours] = [thousands[0], thousands[9]];
   assert.deepEqual(ours.pids, theirs.pids, "the shim was replaced, so its memory says nothing");
   const target = { text: "memory within 10%", met: ours.megabytes <= 1.1 * theirs.megabytes };
-  yield { work: "the tenth thousand of reads on one channel", peer: "the second thousand", ours, theirs, target };
+  yield { work: "the tenth thousand of reads on one channel", peer: "the first thousand", ours, theirs, target };
 }
