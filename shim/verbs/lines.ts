@@ -108,9 +108,9 @@ export async function runLine(
   }
   if (isRefusal(writes)) return done(run.result(writes));
 
-  const waiting = startDeadline(seconds / 2, gone);
-  const claim = writes.length > 0 ? await claimTargets(writes, isWrite, grant.policy, waiting.signal) : undefined;
-  waiting.end();
+  const waiting = writes.length > 0 ? startDeadline(seconds / 2, gone) : undefined;
+  const claim = waiting && (await claimTargets(writes, isWrite, grant.policy, waiting.signal));
+  waiting?.end();
   if (isRefusal(claim)) return done(run.result(claim));
   if (claim?.waited) run.forgetChecks();
 

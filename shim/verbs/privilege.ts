@@ -64,12 +64,18 @@ async function lacks(need: Need, context: BaseContext): Promise<boolean> {
   }
 }
 
-async function isDeniedPath(call: Call, context: BaseContext): Promise<boolean> {
-  const depth = call.entry.depth?.(call) ?? 0;
-  const search = new DenialSearch(context, depth);
+const depthOf = (call: Call): number => call.entry.depth?.(call) ?? 0;
+
+function pathsOf(call: Call): ReturnType<typeof valuesOf> {
   const paths = valuesOf(call).filter(({ type }) => type.path);
-  if (paths.length === 0 && depth > 0) paths.push({ value: ".", type: call.entry.filter ? contentPath : namePath });
-  for (const path of paths) if (!isStdin(call, path) && (await search.atOperand(path))) return true;
+  if (paths.length === 0 && depthOf(call) > 0)
+    paths.push({ value: ".", type: call.entry.filter ? contentPath : namePath });
+  return paths.filter((path) => !isStdin(call, path));
+}
+
+async function isDeniedPath(call: Call, context: BaseContext): Promise<boolean> {
+  const search = new DenialSearch(context, depthOf(call));
+  for (const path of pathsOf(call)) if (await search.atOperand(path)) return true;
   return false;
 }
 
@@ -107,6 +113,7 @@ export async function privilegeOf(session: Session, line: Accepted): Promise<Pri
   if (isUnnamed && grant.policy.accounts?.some((name) => !isOwn(name))) return "sees-less";
   // Without the engine the line would be of no use.
   if (needs.includes("docker") && dockerAccess(grant.policy) === "denied") return "sees-less";
+  if (needs.length === 0 && stages.every(({ call }) => pathsOf(call).length === 0)) return "none";
   const isLacking = await searchBriefly(session, async (context) => {
     for (const need of new Set(needs)) if (await lacks(need, context)) return true;
     for (const { call, cwd } of stages) if (await isDeniedPath(call, { ...context, cwd })) return true;
