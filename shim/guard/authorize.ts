@@ -1,7 +1,7 @@
 // Issues the permit without which no program starts and no file changes. It checks the entry, the tier and the grant
 // itself, so a bug in the parser can at worst pick another allowed command.
 import { dirname } from "node:path";
-import { type Call, programOf, valuesOf } from "../contract/catalog/call.ts";
+import { type Call, opensFiles, programOf } from "../contract/catalog/call.ts";
 import type { Entry } from "../contract/catalog/entry.ts";
 import { judgeCall, judgeEntry } from "../contract/catalog/judge-call.ts";
 import { operationEntries, operationOf } from "../contract/catalog/operations.ts";
@@ -46,8 +46,7 @@ function protectRecord(grant: Grant): Grant {
 
 function seesMoreAsRoot(call: Call): boolean {
   const { entry } = call;
-  const opensFiles = valuesOf(call).some(({ type }) => type.path) || Boolean(entry.depth?.(call));
-  return entry.class === "read" && entry.name !== "cd" && (opensFiles || entry.rights !== "none");
+  return entry.class === "read" && entry.name !== "cd" && (opensFiles(call) || entry.rights !== "none");
 }
 
 /** One for each line or transfer. */

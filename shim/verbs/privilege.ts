@@ -1,6 +1,6 @@
 // Whether a read is worth a call to sudo and a second Node.
 
-import { type Call, valuesOf } from "../contract/catalog/call.ts";
+import { type Call, opensFiles, valuesOf } from "../contract/catalog/call.ts";
 import { type Need, needsOf } from "../contract/catalog/entry.ts";
 import { isStdin } from "../contract/catalog/judge-call.ts";
 import { operationOf } from "../contract/catalog/operations.ts";
@@ -64,18 +64,12 @@ async function lacks(need: Need, context: BaseContext): Promise<boolean> {
   }
 }
 
-const depthOf = (call: Call): number => call.entry.depth?.(call) ?? 0;
-
-function pathsOf(call: Call): ReturnType<typeof valuesOf> {
-  const paths = valuesOf(call).filter(({ type }) => type.path);
-  if (paths.length === 0 && depthOf(call) > 0)
-    paths.push({ value: ".", type: call.entry.filter ? contentPath : namePath });
-  return paths.filter((path) => !isStdin(call, path));
-}
-
 async function isDeniedPath(call: Call, context: BaseContext): Promise<boolean> {
-  const search = new DenialSearch(context, depthOf(call));
-  for (const path of pathsOf(call)) if (await search.atOperand(path)) return true;
+  const depth = call.entry.depth?.(call) ?? 0;
+  const search = new DenialSearch(context, depth);
+  const paths = valuesOf(call).filter(({ type }) => type.path);
+  if (paths.length === 0 && depth > 0) paths.push({ value: ".", type: call.entry.filter ? contentPath : namePath });
+  for (const path of paths) if (!isStdin(call, path) && (await search.atOperand(path))) return true;
   return false;
 }
 
@@ -113,7 +107,7 @@ export async function privilegeOf(session: Session, line: Accepted): Promise<Pri
   if (isUnnamed && grant.policy.accounts?.some((name) => !isOwn(name))) return "sees-less";
   // Without the engine the line would be of no use.
   if (needs.includes("docker") && dockerAccess(grant.policy) === "denied") return "sees-less";
-  if (needs.length === 0 && stages.every(({ call }) => pathsOf(call).length === 0)) return "none";
+  if (needs.length === 0 && !stages.some(({ call }) => opensFiles(call))) return "none";
   const isLacking = await searchBriefly(session, async (context) => {
     for (const need of new Set(needs)) if (await lacks(need, context)) return true;
     for (const { call, cwd } of stages) if (await isDeniedPath(call, { ...context, cwd })) return true;
